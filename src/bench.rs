@@ -1,0 +1,139 @@
+//! Times the iteration kernels, and the loop that shows what the machine could do at best.
+
+use crate::context::{Context, Worker};
+use crate::error::Result;
+use crate::escape::Probe;
+use crate::number::Cx;
+use crate::scene::Scene;
+use crate::simd::{Lanes, Level, Simd, dispatch};
+use std::hint::black_box;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
+
+/// Time for each row of the table, and for each look at the peak.
+const SLICE: Duration = Duration::from_millis(40);
+/// The headline figures are each the best of this many turns, taken alternately.
+const TURNS: usize = 5;
+
+/// Seahorse Valley at 4K, where neighbours escape at very different times.
+const SEAHORSE: [&str; 2] = ["-0.743643887037151,0.131825904205330", "1e-4"];
+/// Name, figure, a further option, and a view with long orbits.
+const KERNELS: [(&str, &str, [&str; 2], [&str; 2]); 6] = [
+    ("mandelbrot", "mandelbrot", ["power", "2"], SEAHORSE),
+    ("burning-ship", "burning-ship", ["power", "2"], ["-1.7624,-0.0283", "2e-3"]),
+    ("tricorn", "tricorn", ["power", "2"], ["-1.2503,0.0063", "2e-3"]),
+    ("mandelbrot --power 3", "mandelbrot", ["power", "3"], ["-0.1265,0.7795", "1e-3"]),
+    ("z^3*0.001 + z*z + c", "formula", ["formula", "z^3*0.001 + z*z + c"], SEAHORSE),
+    ("mandelbrot, perturbed", "mandelbrot", ["power", "2"], [SEAHORSE[0], "1e-10"]),
+];
+
+pub struct Row {
+    pub kernel: String,
+    pub level: Level,
+    pub threads: usize,
+    /// Useful iterations a second: the counts of the pixels that escape.
+    pub rate: f64,
+    /// The peak at the same level on as many threads.
+    pub peak: f64,
+}
+
+pub struct Report {
+    pub rows: Vec<Row>,
+    /// The rate over the whole of the Seahorse view, at the best level on all threads.
+    pub rate: f64,
+    pub peak: f64,
+}
+
+pub fn run(levels: &[Level], formula: Option<&str>, context: &Context) -> Result<Report> {
+    let typed = formula.map(|formula| (formula, "formula", ["formula", formula], SEAHORSE));
+    let mut probes = Vec::new();
+    for (name, figure, [option, value], [center, span]) in KERNELS.into_iter().chain(typed) {
+        let scene =
+            Scene::new(figure)?.set(option, value)?.set("center", center)?.set("span", span)?;
+        probes.push((name, Probe::new(&scene.set("size", "4k")?.set("max-iter", 5000)?, context)?));
+    }
+    let mut thread_counts: Vec<usize> =
+        (0..=context.threads.ilog2()).step_by(2).map(|power| 1 << power).collect();
+    thread_counts.push(context.threads);
+    thread_counts.dedup();
+
+    let mut rows = Vec::new();
+    for &level in levels {
+        let worker = Worker { level, ..context.worker.clone() };
+        for &threads in &thread_counts {
+            let peak = peak(level, threads);
+            for (name, probe) in &probes {
+                let rate = rate(probe, &worker, threads, SLICE);
+                worker.check()?;
+                rows.push(Row { kernel: name.to_string(), level, threads, rate, peak });
+            }
+        }
+    }
+    let mut report = Report { rows, rate: 0.0, peak: 0.0 };
+    for _ in 0..TURNS {
+        report.peak = report.peak.max(peak(context.worker.level, context.threads));
+        report.rate =
+            report.rate.max(rate(&probes[0].1, &context.worker, context.threads, 10 * SLICE));
+    }
+    context.worker.check().map(|()| report)
+}
+
+/// Runs `measure` on several threads at once, and adds up their rates.
+fn on_threads(threads: usize, measure: impl Fn() -> f64 + Sync) -> f64 {
+    std::thread::scope(|scope| {
+        let running: Vec<_> = (0..threads).map(|_| scope.spawn(&measure)).collect();
+        running.into_iter().map(|thread| thread.join().expect("a measurement does not panic")).sum()
+    })
+}
+
+/// Iterates the view's tiles, in a scattered order, until they or the time run out.
+fn rate(probe: &Probe, worker: &Worker, threads: usize, time: Duration) -> f64 {
+    const SCATTER: usize = 7919;
+    let (tiles, next) = (probe.tiles(), AtomicUsize::new(0));
+    on_threads(threads, || {
+        let (mut samples, mut iterations, mut spent) = (Default::default(), 0.0, Duration::ZERO);
+        while spent < time
+            && let turn = next.fetch_add(1, Ordering::Relaxed)
+            && turn < tiles.len()
+        {
+            let start = Instant::now();
+            probe.engine.sample(
+                tiles[(turn * SCATTER + tiles.len() / 3) % tiles.len()],
+                &mut samples,
+                worker,
+            );
+            spent += start.elapsed();
+            iterations += samples.useful_iterations();
+        }
+        iterations / spent.as_secs_f64().max(1e-9)
+    })
+}
+
+/// Iterations a second with nothing else to do, at the best number of vectors in flight.
+fn peak(level: Level, threads: usize) -> f64 {
+    let rates = [
+        on_threads(threads, || dispatch!(level, simd => spin::<_, 5>(simd))),
+        on_threads(threads, || dispatch!(level, simd => spin::<_, 6>(simd))),
+        on_threads(threads, || dispatch!(level, simd => spin::<_, 8>(simd))),
+    ];
+    rates.into_iter().fold(0.0, f64::max)
+}
+
+#[inline(always)]
+fn spin<S: Simd, const N: usize>(simd: S) -> f64 {
+    const STEPS: usize = 1 << 13;
+    // This c is inside the set, so the orbits neither overflow nor underflow.
+    let c = black_box(Cx::splat(simd, Cx::new(-0.5, 0.3)));
+    let (start, mut rounds) = (Instant::now(), 0);
+    while start.elapsed() < SLICE / 2 {
+        let mut orbits: [Cx<Lanes<S>>; N] = black_box([c; N]);
+        for _ in 0..STEPS {
+            for z in &mut orbits {
+                *z = z.square_add(c);
+            }
+        }
+        black_box(orbits);
+        rounds += 1;
+    }
+    (rounds * STEPS * N * Lanes::<S>::LEN) as f64 / start.elapsed().as_secs_f64()
+}

@@ -1,0 +1,10 @@
+//! Not built yet.
+use crate::{
+    context::Context,
+    error::{Result, refuse},
+    scene::{Figure, Options},
+    subject::{Need, Subject},
+};
+pub fn plan(_: Figure, _: &mut Options, _: Need) -> Result<Subject> {
+    refuse!("this figure is not built yet")
+}

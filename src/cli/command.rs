@@ -1,0 +1,211 @@
+//! The commands and their flags. Scene options come from the table that scene files use too.
+
+use crate::scene::{Figure, SPECS, Spec, Topic, preset};
+use clap::{Arg, ArgAction, Command, ValueHint, value_parser};
+use std::io;
+use std::path::PathBuf;
+
+/// A section for each command: `## name`, what it does, and examples.
+const HELP: &str = include_str!("help.txt");
+
+fn described(name: &'static str) -> Command {
+    let section =
+        HELP.split("## ").find_map(|section| section.strip_prefix(name)?.strip_prefix('\n'));
+    let (about, examples) =
+        section.and_then(|text| text.split_once('\n')).expect("every command has help");
+    Command::new(name).about(about).after_help(format!("Examples:\n{}", examples.trim_end()))
+}
+
+pub fn command() -> Command {
+    let path = |name, value_name| {
+        Arg::new(name).value_name(value_name).value_parser(value_parser!(PathBuf))
+    };
+    let open = described("open")
+        .arg(
+            path("file", "FILE")
+                .required(true)
+                .help("A scene .toml, a PNG made by render, or a .kfr, .f3.toml, .l or .ifs file"),
+        )
+        .arg(valued("entry", "NAME").help("The entry to draw from a .l or .ifs file"));
+    let merge = described("merge")
+        .arg(
+            path("parts", "PART").required(true).num_args(1..).help("The part files, in any order"),
+        )
+        .args([output().required(true).help("The PNG to write; - is standard output"), quiet()]);
+    let bench = described("bench").args([
+        switch("json").help("Print JSON"),
+        valued("formula", "FORMULA").help("Time this formula too"),
+        threads().help("The most threads to try [default: one for each core]"),
+        simd().help("Time this level only"),
+    ]);
+    let shell = Arg::new("shell")
+        .value_name("SHELL")
+        .required(true)
+        .value_parser(value_parser!(clap_complete::Shell));
+    described("render")
+        .version(env!("CARGO_PKG_VERSION"))
+        .max_term_width(100)
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .args_override_self(true)
+        .subcommands(Figure::COMMANDS.map(|figure| drawing(described(figure.name()), Some(figure))))
+        .subcommands([
+            drawing(open, None),
+            described("list").arg(path("file", "FILE").help("A .l or .ifs file")),
+            merge,
+            bench,
+            described("completions").arg(shell.help("The shell to complete for")),
+            described("man"),
+        ])
+}
+
+/// The option that a figure's command takes without a flag, if any.
+pub fn positional(figure: Figure) -> Option<&'static str> {
+    match figure {
+        Figure::Formula | Figure::Newton => Some("formula"),
+        Figure::Cells => Some("test"),
+        _ => None,
+    }
+}
+
+fn drawing(mut command: Command, figure: Option<Figure>) -> Command {
+    if figure.is_some_and(|figure| !preset::all(figure).is_empty()) {
+        command =
+            command.arg(Arg::new("preset").value_name("NAME").help("A preset from `render list`"));
+    }
+    let options = SPECS.iter().map(|spec| match figure {
+        Some(figure) if positional(figure) == Some(spec.field) => Arg::new(spec.field)
+            .value_name(spec.value_name)
+            .help(spec.help.trim())
+            .required(true)
+            .allow_hyphen_values(true),
+        // Other figures' flags are hidden, not absent, so that the error can say why not.
+        _ => option(spec).hide(figure.is_some_and(|figure| !figure.is_among(spec.figures))),
+    });
+    let path_like =
+        |name| Arg::new(name).long(name).value_name("FILE").value_parser(value_parser!(PathBuf));
+    let output = [
+        output().help("Where to write, in the format of its extension; - is standard output [default: <figure>.png]"),
+        valued("format", "FORMAT").help("png, tiff, jpg, svg, wkt, txt, npy or y4m, whatever the extension"),
+        path_like("save-scene").help("Write the scene as TOML too"),
+        switch("info").help("Draw nothing; print the size and other facts as JSON"),
+        quiet(),
+    ];
+    let running = [
+        threads(),
+        simd(),
+        valued("shard", "I/N")
+            .help("Draw share I of N: into a part file for `render merge`, or some of the frames"),
+        switch("resume").help("Go on from an interrupted run of the same command"),
+    ];
+    command
+        .args(options)
+        .args(output.map(|arg| arg.help_heading("Output")))
+        .args(running.map(|arg| arg.help_heading("Running")))
+}
+
+fn option(spec: &Spec) -> Arg {
+    let heading = match spec.topic {
+        Topic::Figure => "Figure",
+        Topic::View => "View",
+        Topic::Size => "Size and quality",
+        Topic::Color => "Colour",
+        Topic::Series => "Sheets and animations",
+    };
+    let arg = Arg::new(spec.name()).long(spec.name()).help(spec.help.trim()).help_heading(heading);
+    if spec.value_name.is_empty() {
+        // `--flip=false` undoes a file's setting.
+        return arg
+            .num_args(0..=1)
+            .require_equals(true)
+            .default_missing_value("true")
+            .value_name("BOOL");
+    }
+    let action = if spec.repeats() { ArgAction::Append } else { ArgAction::Set };
+    let hint = if spec.field == "palette" { ValueHint::FilePath } else { ValueHint::Other };
+    taking_value(arg)
+        .value_name(spec.value_name.trim_end_matches("..."))
+        .action(action)
+        .value_hint(hint)
+}
+
+/// Values may start with a minus, like `-0.75,0.1`. A flag is no value, though, or a forgotten
+/// value would swallow the flag after it.
+fn taking_value(arg: Arg) -> Arg {
+    arg.allow_hyphen_values(true).value_parser(|value: &str| {
+        let word = value.strip_prefix("--").and_then(|rest| rest.split('=').next());
+        let is_flag = value == "-o"
+            || word.is_some_and(|word| {
+                word.len() > 1
+                    && word.starts_with(char::is_lowercase)
+                    && word.bytes().all(|b| b.is_ascii_lowercase() || b == b'-')
+            });
+        if is_flag {
+            Err("the value is missing, and this is the next flag")
+        } else {
+            Ok(value.to_owned())
+        }
+    })
+}
+
+fn valued(name: &'static str, value_name: &'static str) -> Arg {
+    taking_value(Arg::new(name).long(name).value_name(value_name))
+}
+
+fn switch(name: &'static str) -> Arg {
+    Arg::new(name).long(name).action(ArgAction::SetTrue)
+}
+
+fn output() -> Arg {
+    Arg::new("output")
+        .short('o')
+        .long("output")
+        .value_name("FILE")
+        .value_parser(value_parser!(PathBuf))
+}
+
+fn quiet() -> Arg {
+    switch("quiet").short('q').help("Show no progress or summary")
+}
+
+fn threads() -> Arg {
+    valued("threads", "N").help("Worker threads [default: one for each core]")
+}
+
+fn simd() -> Arg {
+    valued("simd", "LEVEL").help("auto, avx512, avx2, neon or scalar [default: auto]")
+}
+
+/// One manual page: the commands, then every option, which `open` has all of.
+pub fn manual() -> io::Result<Vec<u8>> {
+    let command = command();
+    let open = command.find_subcommand("open").expect("it was just added").clone();
+    let (page, mut roff) = (clap_mangen::Man::new(command.clone()), Vec::new());
+    page.render_title(&mut roff)?;
+    page.render_name_section(&mut roff)?;
+    page.render_synopsis_section(&mut roff)?;
+    let escaped = |text: &dyn ToString| {
+        text.to_string().replace('\\', "\\e").replace('-', "\\-").replace('\'', "\\(aq")
+    };
+    roff.extend(b".SH COMMANDS\n");
+    for command in command.get_subcommands() {
+        let about = command.get_about().map(|about| escaped(about)).unwrap_or_default();
+        let examples = command.get_after_help().map(|help| escaped(help)).unwrap_or_default();
+        let examples = examples.trim_start_matches("Examples:\n");
+        roff.extend(
+            format!(".TP\n.B {}\n{about}\n.nf\n{examples}\n.fi\n", escaped(&command.get_name()))
+                .bytes(),
+        );
+    }
+    clap_mangen::Man::new(open).render_options_section(&mut roff)?;
+    roff.extend(b".SH EXIT STATUS\n0 on success, 2 for bad input, 1 when the system fails, 130 when interrupted.\n");
+    Ok(roff)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_definition_is_consistent() {
+        super::command().debug_assert();
+    }
+}

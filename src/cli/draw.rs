@@ -1,0 +1,191 @@
+//! The commands that draw: from flags to a scene, and from there to the pipeline.
+
+use super::terminal::Terminal;
+use super::{flag, print, text};
+use crate::context::Context;
+use crate::error::{Result, refuse};
+use crate::import;
+use crate::output::Format;
+use crate::pipeline::{Draft, Job, Leftovers, Planner, Shard, Target};
+use crate::scene::{Figure, Input, Options, SPECS, Scene, preset};
+use crate::subject::Need;
+use clap::ArgMatches;
+use serde_json::json;
+use std::fmt;
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+pub fn draw(
+    command: &str,
+    matches: &ArgMatches,
+    context: &Context,
+    terminal: &Terminal,
+) -> Result<()> {
+    let scene = scene(command, matches)?;
+    let shard = text(matches, "shard")
+        .map(Shard::parse)
+        .transpose()
+        .map_err(|error| error.at("--shard"))?;
+    let output = Output::of_scene(&scene, shard, matches)?;
+    let scene_file = matches.get_one::<PathBuf>("save-scene");
+    if scene_file.is_some_and(|path| Some(path) == output.path.as_ref()) {
+        refuse!("--save-scene and --output name the same file");
+    }
+    let scene_file = scene_file.map(|path| Draft::private(path)).transpose()?;
+
+    let resolved = if flag(matches, "info") {
+        let need = if scene_file.is_some() || output.format == Format::Text {
+            output.format.need()
+        } else {
+            Need::Facts
+        };
+        info(&scene, need, context)?
+    } else {
+        let leftovers = if flag(matches, "resume") { Leftovers::Resume } else { Leftovers::Keep };
+        let job = Job { scene: &scene, format: output.format, shard, leftovers };
+        let outcome = output.write(|target| job.run(target, context))?;
+        let name = match (outcome.frames, shard) {
+            (Some(frames), _) => format!("{output}, {frames} frames"),
+            (None, Some(shard)) => format!("{output}, shard {shard}"),
+            (None, None) => output.to_string(),
+        };
+        terminal.summary(&name, outcome.size, outcome.bytes);
+        outcome.scene
+    };
+    if let Some(mut file) = scene_file {
+        file.write_from(0, |sink| Ok(sink.write_all(resolved.to_toml().as_bytes())?))?;
+        file.commit()?;
+    }
+    Ok(())
+}
+
+fn scene(command: &str, matches: &ArgMatches) -> Result<Scene> {
+    let mut scene = match matches.try_get_one::<PathBuf>("file") {
+        Ok(Some(path)) => import::open(path, text(matches, "entry"))?,
+        _ => {
+            let figure = Figure::named(command)?;
+            text(matches, "preset")
+                .map_or(Ok(Scene::of(figure)), |name| preset::find(figure, name))?
+        }
+    };
+    let mut options = Options::default();
+    for spec in SPECS {
+        let name = spec.name();
+        if let Some(values) = matches.get_many::<String>(&name) {
+            let value = values.map(String::as_str).collect::<Vec<_>>().join("\n");
+            let read =
+                scene.spec(&name).and_then(|spec| (spec.read)(&mut options, Input::new(&value)));
+            read.map_err(|error| error.at(format_args!("--{name}")))?;
+        }
+    }
+    scene.overlay(&options)?;
+    Ok(scene)
+}
+
+fn info(scene: &Scene, need: Need, context: &Context) -> Result<Scene> {
+    scene.warnings.iter().for_each(|warning| context.warn(warning));
+    let plan = Planner::new(context).plan(scene, need)?;
+    let ([width, height], facts) = (plan.subject.size, plan.subject.facts);
+    let mut info = json!({
+        "figure": scene.figure.name(),
+        "width": width,
+        "height": height,
+        "simd": context.worker.level.name(),
+        "threads": context.threads,
+    });
+    if let Some(segments) = facts.segments {
+        info["iterations"] =
+            json!(plan.scene.options().iterations.map(|sweep| sweep.to.unwrap_or(sweep.from)));
+        info["segments"] = json!(segments);
+        info["bounds"] = json!(facts.bounds.map(|bounds| {
+            [bounds.min, bounds.max].concat().iter().map(|value| value + 0.0).collect::<Vec<_>>()
+        }));
+    }
+    print(format!("{info:#}\n"))?;
+    Ok(plan.scene)
+}
+
+/// The file, or standard output, and its format.
+pub struct Output {
+    path: Option<PathBuf>,
+    format: Format,
+}
+
+impl Output {
+    fn of_scene(scene: &Scene, shard: Option<Shard>, matches: &ArgMatches) -> Result<Self> {
+        let named = text(matches, "format")
+            .map(str::parse::<Format>)
+            .transpose()
+            .map_err(|error| error.at("--format"))?;
+        let is_animation = scene.given.frames.is_some();
+        let part = shard.filter(|_| !is_animation);
+        let Some(path) = matches.get_one::<PathBuf>("output") else {
+            let (format, figure) = (named.unwrap_or(Format::Png), scene.figure.name());
+            let path = match part {
+                Some(Shard { index, count }) => format!("{figure}-{index}-of-{count}.part"),
+                None if is_animation && format != Format::Y4m => {
+                    format!("{figure}-%04d.{}", format.extension())
+                }
+                None => format!("{figure}.{}", format.extension()),
+            };
+            let input = matches.try_get_one::<PathBuf>("file").ok().flatten();
+            let is_input = input.is_some_and(|input| {
+                input.canonicalize().ok() == Path::new(&path).canonicalize().ok()
+            });
+            if is_input && !flag(matches, "info") {
+                // A preview must not silently take the place of the poster that it came from.
+                return Ok(Self {
+                    path: Some(format!("{figure}-2.{}", format.extension()).into()),
+                    format,
+                });
+            }
+            return Ok(Self { path: Some(path.into()), format });
+        };
+        let path = Some(path.clone()).filter(|path| path != Path::new("-"));
+        let format = match (named, &path) {
+            (Some(format), _) => format,
+            (None, None) if is_animation => Format::Y4m,
+            // A part file may have any name, but one like `x.svg` asks for something else.
+            (None, Some(path)) if part.is_some() => {
+                Format::of_path(path).ok().flatten().unwrap_or(Format::Png)
+            }
+            (None, Some(path)) => Format::of_path(path)?.unwrap_or(Format::Png),
+            (None, None) => Format::Png,
+        };
+        Ok(Self { path, format })
+    }
+
+    pub fn of_merge(matches: &ArgMatches) -> Result<Self> {
+        let path =
+            matches.get_one::<PathBuf>("output").filter(|path| *path != Path::new("-")).cloned();
+        if path
+            .as_deref()
+            .map(Format::of_path)
+            .transpose()?
+            .flatten()
+            .is_some_and(|format| format != Format::Png)
+        {
+            refuse!("parts join into a PNG; name the output .png");
+        }
+        Ok(Self { path, format: Format::Png })
+    }
+
+    pub fn write<T>(&self, write: impl FnOnce(Target) -> Result<T>) -> Result<T> {
+        let Some(path) = &self.path else {
+            let is_text = matches!(self.format, Format::Text | Format::Svg | Format::Wkt);
+            if io::stdout().is_terminal() && !is_text {
+                refuse!(
+                    "standard output is a terminal; redirect it, or add --format txt for a preview"
+                );
+            }
+            return write(Target::Stream(&mut io::stdout().lock()));
+        };
+        write(Target::Path(path))
+    }
+}
+
+impl fmt::Display for Output {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.path.as_deref().unwrap_or("standard output".as_ref()).display().fmt(f)
+    }
+}

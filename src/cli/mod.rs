@@ -1,0 +1,107 @@
+//! The `render` command. Nothing else in the crate depends on this module.
+
+mod bench;
+mod command;
+mod draw;
+mod list;
+mod terminal;
+
+use crate::context::{Cancel, Context, Worker};
+use crate::error::{Error, ErrorKind, Result};
+use crate::pipeline;
+use crate::scene::Input;
+use crate::simd::Level;
+use clap::ArgMatches;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+use terminal::Terminal;
+
+const MAX_THREADS: u64 = 4096;
+const INTERRUPTED: u8 = 130;
+/// How long an interrupted run may take to tidy up. Only a blocked write takes that long.
+const GRACE: Duration = Duration::from_secs(3);
+
+/// Runs the command with the process's arguments.
+pub fn run() -> ExitCode {
+    let matches = command::command().get_matches();
+    let (name, matches) = matches.subcommand().expect("a subcommand is required");
+    let terminal = Terminal::new(flag(matches, "quiet"));
+    let result = execute(name, matches, &terminal);
+    terminal.clear();
+    let Err(error) = result else { return ExitCode::SUCCESS };
+    // Whoever closed the pipe has what they wanted.
+    if !error.is_closed_pipe() {
+        terminal::say(&format!("error: {error}"));
+    }
+    ExitCode::from(match error.kind() {
+        ErrorKind::Input => 2,
+        ErrorKind::Io => 1,
+        ErrorKind::Cancelled => INTERRUPTED,
+    })
+}
+
+fn execute(name: &str, matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
+    let mut context = Context {
+        on_progress: &|progress| terminal.show(progress),
+        on_warning: &|warning| terminal.warn(warning),
+        ..Context::default()
+    };
+    if let Some(threads) = text(matches, "threads") {
+        context.threads =
+            Input::new(threads).whole(1..=MAX_THREADS).map_err(|error| error.at("--threads"))?;
+    }
+    let level = Level::named(text(matches, "simd").unwrap_or("auto"))
+        .map_err(|error| error.at("--simd"))?;
+    context.worker = Worker { level, cancel: cancel_on_interrupt() };
+
+    match name {
+        "list" => print(list::list(matches.get_one::<PathBuf>("file"))?),
+        "bench" => print(bench::report(matches, &context)?),
+        "merge" => {
+            let parts: Vec<PathBuf> =
+                matches.get_many("parts").into_iter().flatten().cloned().collect();
+            let output = draw::Output::of_merge(matches)?;
+            let (size, bytes) = output.write(|target| pipeline::merge(&parts, target, &context))?;
+            terminal.summary(&output.to_string(), size, bytes);
+            Ok(())
+        }
+        "completions" => {
+            let shell: clap_complete::Shell =
+                *matches.get_one("shell").expect("the shell is required");
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut command::command(), "render", &mut script);
+            print(script)
+        }
+        "man" => print(command::manual()?),
+        _ => draw::draw(name, matches, &context, terminal),
+    }
+}
+
+fn cancel_on_interrupt() -> Cancel {
+    let cancel = Cancel::new();
+    let switch = cancel.clone();
+    // Without a handler, Ctrl-C still ends the process; it just can't say how to go on.
+    let _ = ctrlc::set_handler(move || {
+        switch.cancel();
+        std::thread::sleep(GRACE);
+        std::process::exit(INTERRUPTED.into());
+    });
+    cancel
+}
+
+/// The value of an option that this subcommand may not have.
+fn text<'a>(matches: &'a ArgMatches, name: &str) -> Option<&'a str> {
+    matches.try_get_one::<String>(name).ok().flatten().map(String::as_str)
+}
+
+fn flag(matches: &ArgMatches, name: &str) -> bool {
+    matches!(matches.try_get_one(name), Ok(Some(true)))
+}
+
+/// Unlike `print!`, this does not panic on a closed pipe or a full disk.
+fn print(text: impl AsRef<[u8]>) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()).map_err(Error::from)
+}

@@ -1,0 +1,73 @@
+//! Colours: as users write them, as palettes blend them, as light adds up, as files store them.
+
+mod gradient;
+mod light;
+mod palette;
+mod quantize;
+
+pub use gradient::{Cycling, Ends, Gradient};
+pub use light::{Light, Tone};
+pub use palette::{Palette, named_palettes};
+pub use quantize::{Layout, pack};
+
+use crate::error::{Result, refuse};
+use crate::text::excerpt;
+use std::fmt;
+
+/// A colour as a scene holds it: 8-bit sRGB with straight alpha.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Color(pub [u8; 4]);
+
+impl Color {
+    pub const BLACK: Self = Self::rgb(0, 0, 0);
+    pub const WHITE: Self = Self::rgb(255, 255, 255);
+
+    pub const fn rgb(red: u8, green: u8, blue: u8) -> Self {
+        Self([red, green, blue, 255])
+    }
+
+    /// Reads any CSS spelling.
+    pub fn parse(text: &str) -> Result<Self> {
+        match colorgrad::Color::from_html(text.trim()) {
+            Ok(color) => Ok(Self(color.to_rgba8())),
+            Err(_) => refuse!(
+                "`{}` is not a colour; write it as in CSS: teal, '#1a2b3c' or 'rgb(10 20 30)'",
+                excerpt(text)
+            ),
+        }
+    }
+
+    /// A background that these inks show on.
+    pub fn ground_for(inks: &[Self]) -> Self {
+        let luminance = |ink: &Self| {
+            let Light([red, green, blue, _]) = ink.light();
+            0.2126 * red + 0.7152 * green + 0.0722 * blue
+        };
+        let is_light = inks.iter().map(luminance).sum::<f32>() > 0.25 * inks.len() as f32;
+        if is_light { Self::rgb(10, 12, 20) } else { Self::WHITE }
+    }
+
+    pub fn is_opaque(self) -> bool {
+        self.0[3] == 255
+    }
+
+    pub fn tone(self) -> Tone {
+        self.0.map(|channel| u16::from(channel) * 257)
+    }
+
+    pub fn from_tone(tone: Tone) -> Self {
+        Self(tone.map(|channel| ((u32::from(channel) + 128) / 257) as u8))
+    }
+
+    pub fn light(self) -> Light {
+        Light::from_tone(self.tone())
+    }
+}
+
+impl fmt::Display for Color {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [red, green, blue, alpha] = self.0;
+        write!(f, "#{red:02x}{green:02x}{blue:02x}")?;
+        if self.is_opaque() { Ok(()) } else { write!(f, "{alpha:02x}") }
+    }
+}

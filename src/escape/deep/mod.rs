@@ -1,0 +1,96 @@
+//! Zooming past `f64`: one orbit in big numbers, and every pixel as a small difference from it.
+//! docs/deep-zoom.md explains the method.
+
+mod group;
+mod orbit;
+mod range;
+mod track;
+
+pub use orbit::OrbitCache;
+
+use super::dynamics::Dynamics;
+use super::power::Power;
+use super::samples::{Points, Samples};
+use super::trace::Tracing;
+use crate::context::{Context, Worker};
+use crate::error::{Result, refuse};
+use crate::number::{Cx, Wide};
+use crate::scene::ExactPoint;
+use crate::simd::dispatch;
+use crate::view::Viewport;
+use orbit::Seed;
+use track::Track;
+
+/// A reference orbit and its tables take about 45 bytes a step, so this is some 2 GB.
+const MAX_ITER: u32 = 50_000_000;
+/// Bits beyond those that tell pixels apart, for the rounding of a long orbit to wear away.
+const SPARE_BITS: f64 = 96.0;
+
+pub struct Perturbation {
+    power: Power,
+    /// The orbit of the critical point 0, which pixels restart from when they pass close to it.
+    critical: Track,
+    /// For a Julia set, the orbit of the view's centre, which pixels follow first.
+    central: Option<Track>,
+    /// A pixel to the right and a pixel down, in the plane.
+    axes: [Cx<Wide>; 2],
+    /// Differences smaller than two to this power need the wide range.
+    narrowest: f64,
+    max_iter: u32,
+    limit: f64,
+    tracing: Tracing,
+}
+
+impl Perturbation {
+    pub fn new(
+        power: Power,
+        dynamics: &Dynamics,
+        viewport: &Viewport,
+        max_iter: u32,
+        tracing: Tracing,
+        orbits: &mut OrbitCache,
+        context: &Context,
+    ) -> Result<Self> {
+        if max_iter > MAX_ITER {
+            refuse!(
+                "a zoom this deep keeps a reference orbit in memory, which would take {} GB at \
+                 --max-iter {max_iter}; the limit is {MAX_ITER}",
+                u64::from(max_iter) * 45 / 1_000_000_000
+            );
+        }
+        let (pixel, exponent) = (viewport.pixel, f64::from(power.exponent));
+        let is_julia = dynamics.julia.is_some();
+        // Near the critical point of a Julia set, a difference is raised to the power with no c
+        // to outweigh it.
+        let bits = (-pixel.log2() * if is_julia { exponent } else { 1.0 } + SPARE_BITS) as usize;
+        let diagonal =
+            Cx::new(f64::from(viewport.size[0]), f64::from(viewport.size[1])).magnitude();
+        let largest_shift =
+            if is_julia { Wide::ZERO } else { pixel * Wide::from(diagonal / 2.0 + 2.0) };
+
+        let c = dynamics.julia.as_ref().unwrap_or(&viewport.center);
+        let mut track = |start: ExactPoint| -> Result<Track> {
+            let seed = Seed { power, start, c: c.clone(), bailout: dynamics.bailout };
+            let orbit = orbits.get(seed, bits, max_iter, context)?;
+            Track::new(orbit, max_iter, largest_shift, tracing, &context.worker)
+        };
+        let critical = track(ExactPoint::from_point([0.0; 2]))?;
+        let central = is_julia.then(|| track(viewport.center.clone())).transpose()?;
+
+        // A step can raise a difference to the power, and the result must not underflow, unless
+        // the shift in c that is added to it is so large that it doesn't matter.
+        let narrowest =
+            if is_julia || pixel.log2() < -400.0 { -800.0 / exponent } else { f64::NEG_INFINITY };
+        let axes = viewport.axes().map(|axis| Cx::new(axis.re.into(), axis.im.into()).scale(pixel));
+        let limit = dynamics.bailout * dynamics.bailout;
+        Ok(Self { power, critical, central, axes, narrowest, max_iter, limit, tracing })
+    }
+
+    pub fn sample(&self, points: Points, samples: &mut Samples, worker: &Worker) {
+        if self.tracing.is_on() {
+            dispatch!(worker.level, simd => group::sample::<_, true>(simd, self, points, samples, worker));
+        } else {
+            dispatch!(worker.level, simd => group::sample::<_, false>(simd, self, points, samples, worker));
+        }
+    }
+}

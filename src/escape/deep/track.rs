@@ -1,0 +1,174 @@
+//! A reference orbit, with tables of the shortcuts along it.
+//!
+//! While a pixel's difference δ is tiny, a step is linear in δ and in the shift of c, and so is
+//! any run of steps: δ → Aδ + Bδc. The tables hold that map for every aligned run of 2^k strides,
+//! and the size of δ up to which it is exact enough.
+
+use super::orbit::Orbit;
+use crate::context::Worker;
+use crate::error::Result;
+use crate::escape::power::{Fold, Power};
+use crate::escape::trace::{History, Tangents, Tracing};
+use crate::number::{Cx, Real, Wide};
+use crate::simd::{Lanes, Simd, dispatch};
+use std::sync::Arc;
+
+/// Steps between decisions, and in the shortest skip.
+pub const STRIDE: usize = 16;
+/// The relative error that a skip may make in a step. At this size it is lost among the rounding
+/// errors of the steps that it replaces.
+const TOLERANCE: f64 = 1.0 / (1u64 << 44) as f64;
+
+/// A linear map of the plane, as the images of 1 and i. Folds are not complex-linear.
+type Matrix<T> = Tangents<T>;
+
+#[inline(always)]
+pub fn apply<T: Real>(matrix: Matrix<T>, vector: Cx<T>) -> Cx<T> {
+    let [x, y] = matrix;
+    Cx::new(x.re.mul_add(vector.re, y.re * vector.im), x.im.mul_add(vector.re, y.im * vector.im))
+}
+
+#[derive(Clone, Copy)]
+pub struct Skip {
+    pub a: Matrix<Wide>,
+    pub b: Matrix<Wide>,
+    radius: Wide,
+}
+
+/// A number that grows with a size: a cheap stand-in for its logarithm, to compare sizes by.
+#[inline(always)]
+pub fn rank<T: Real>(size: Wide<T>) -> T {
+    size.exponent + size.mantissa
+}
+
+/// The ranks of δ below which a stride can be skipped, or be taken with no tests.
+#[derive(Clone, Copy)]
+pub struct Allowance {
+    skip: f64,
+    pub untested: f64,
+}
+
+pub struct Track {
+    pub orbit: Arc<Orbit>,
+    /// The index of the last point.
+    pub end: usize,
+    pub allowances: Vec<Allowance>,
+    /// `skips[k][i]` covers the strides from `i · 2^k`.
+    skips: Vec<Vec<Skip>>,
+    /// The reference's own trail at the start of each stride, if one is traced.
+    pub trails: Vec<f64>,
+}
+
+impl Track {
+    /// `largest_shift` bounds how far any pixel's c is from the reference's.
+    pub fn new(
+        orbit: Arc<Orbit>,
+        max_iter: u32,
+        largest_shift: Wide,
+        tracing: Tracing,
+        worker: &Worker,
+    ) -> Result<Self> {
+        let end = (orbit.points.len() - 1).min(max_iter as usize);
+        let (mut allowances, mut level) = (Vec::new(), Vec::new());
+        // The last stride is always tested, since the reference may escape in it.
+        for first in (0..end.saturating_sub(STRIDE)).step_by(STRIDE) {
+            worker.check()?;
+            let (skip, untested) =
+                dispatch!(worker.level, simd => survey_stride(&orbit, first, largest_shift));
+            allowances.push(Allowance { skip: rank(skip.radius), untested: rank(untested) });
+            level.push(skip);
+        }
+        let mut skips = Vec::new();
+        while !level.is_empty() {
+            let pairs = level.as_chunks().0.iter();
+            let merged = pairs.map(|[first, second]| merge(first, second, largest_shift)).collect();
+            skips.push(std::mem::replace(&mut level, merged));
+        }
+        let trails = match tracing.trail {
+            Some(_) => {
+                dispatch!(worker.level, simd => trails(simd, &orbit.points[..=end], tracing))
+            }
+            None => Vec::new(),
+        };
+        Ok(Self { orbit, end, allowances, skips, trails })
+    }
+
+    /// The longest skip from the start of a stride, and its length in steps.
+    #[inline(always)]
+    pub fn skip(&self, stride: usize, largest: f64) -> Option<(&Skip, usize)> {
+        if largest >= self.allowances.get(stride)?.skip {
+            return None;
+        }
+        let aligned = self.skips.iter().enumerate().take(stride.trailing_zeros() as usize + 1);
+        let candidates =
+            aligned.map_while(|(k, skips)| Some((skips.get(stride >> k)?, STRIDE << k)));
+        candidates.take_while(|(skip, _)| largest < rank(skip.radius)).last()
+    }
+}
+
+/// One stride's skip, and the size of δ below which no pixel can escape or pass near zero in it.
+#[inline(always)]
+fn survey_stride(orbit: &Orbit, first: usize, largest_shift: Wide) -> (Skip, Wide) {
+    let Power { fold, exponent } = orbit.seed.power;
+    let (zero, one, degree) = (Wide::ZERO, Wide::from(1.0), f64::from(exponent));
+    let identity = [Cx::new(one, zero), Cx::new(zero, one)];
+    let (mut a, mut b) = (identity, [Cx::new(zero, zero); 2]);
+    for index in first..first + STRIDE {
+        a = orbit.seed.power.carry(orbit.wide(index), a, [Cx::new(zero, zero); 2]);
+        b = orbit.seed.power.carry(orbit.wide(index), b, identity);
+    }
+
+    // Going backwards, each radius is the largest that keeps δ within every later one. While δ
+    // is under a small share of |Z|, it grows hardly faster than it would linearly.
+    let share = 1.0 / (4.0 * degree);
+    let (mut radius, mut untested) = (Wide::from(1.0), Wide::from(1.0));
+    for index in (first..=first + STRIDE).rev() {
+        let z = orbit.wide(index);
+        let size = z.norm().sqrt();
+        if size == zero {
+            return (Skip { a, b, radius: zero }, zero);
+        }
+        if index < first + STRIDE {
+            let mut growth = Wide::from(degree);
+            for _ in 1..exponent {
+                growth = growth * size;
+            }
+            radius = (radius - largest_shift) / growth;
+            untested = (untested - largest_shift) / (growth * Wide::from(1.14));
+        }
+        let to_bailout = Wide::from(orbit.seed.bailout) - size;
+        radius =
+            radius.min(size * Wide::from(TOLERANCE / (degree - 1.0))).min(to_bailout).max(zero);
+        untested = untested.min(size * Wide::from(share)).min(to_bailout).max(zero);
+        if fold == Fold::Absolute {
+            radius = radius.min(z.re.abs()).min(z.im.abs());
+        }
+    }
+    (Skip { a, b, radius }, untested)
+}
+
+fn merge(first: &Skip, second: &Skip, largest_shift: Wide) -> Skip {
+    // A is a rotation or a reflection, times a scale. The norm used for B is an upper bound.
+    let (scale, reach) = (first.a[0].norm().sqrt(), (first.b[0].norm() + first.b[1].norm()).sqrt());
+    let is_usable = first.radius > Wide::ZERO;
+    let onward =
+        if is_usable { (second.radius - reach * largest_shift) / scale } else { Wide::ZERO };
+    Skip {
+        a: first.a.map(|column| apply(second.a, column)),
+        b: [0, 1].map(|i| apply(second.a, first.b[i]) + second.b[i]),
+        radius: first.radius.min(onward).max(Wide::ZERO),
+    }
+}
+
+#[inline(always)]
+fn trails<S: Simd>(simd: S, points: &[Cx], tracing: Tracing) -> Vec<f64> {
+    let mut history = History::new(simd, tracing);
+    let mut trails = Vec::new();
+    for stride in points[1..].chunks(STRIDE) {
+        trails.push(history.trail.as_slice()[0]);
+        for &point in stride {
+            history.observe(tracing, Cx::<Lanes<S>>::splat(simd, point));
+        }
+    }
+    trails
+}

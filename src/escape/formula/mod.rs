@@ -1,0 +1,11 @@
+//! Typed formulas: compiled once to a list of operations, then run on blocks of vectors, so that
+//! the cost of interpreting is shared among dozens of pixels.
+
+mod compile;
+mod functions;
+mod graph;
+mod machine;
+
+pub use compile::Compiler;
+pub use graph::Program;
+pub use machine::{Interpreter, Step};

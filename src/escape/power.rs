@@ -1,0 +1,148 @@
+//! z → fold(z)^p + c: the Mandelbrot set, the tricorn and the Burning Ship.
+
+use super::kernel::Map;
+use super::samples::Z;
+use super::trace::Tangents;
+use crate::number::{Cx, Real};
+use crate::simd::{Lanes, Mask, Simd};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fold {
+    None,
+    Conjugate,
+    Absolute,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Power {
+    pub fold: Fold,
+    pub exponent: u32,
+}
+
+impl Power {
+    pub const MANDELBROT: Self = Self { fold: Fold::None, exponent: 2 };
+
+    /// The same map, as it would be typed.
+    pub fn formula(self) -> String {
+        let folded = match self.fold {
+            Fold::None => "z",
+            Fold::Conjugate => "conj(z)",
+            Fold::Absolute => "(abs(re(z)) + i*abs(im(z)))",
+        };
+        format!("{folded}^{} + c", self.exponent)
+    }
+
+    #[inline(always)]
+    fn folded<T: Real>(self, z: Cx<T>) -> Cx<T> {
+        match self.fold {
+            Fold::None => z,
+            Fold::Conjugate => z.conj(),
+            Fold::Absolute => Cx::new(z.re.abs(), z.im.abs()),
+        }
+    }
+
+    #[inline(always)]
+    pub fn apply<T: Real>(self, z: Cx<T>, c: Cx<T>) -> Cx<T> {
+        let z = self.folded(z);
+        if self.exponent == 2 { z.square_add(c) } else { z.powi(self.exponent - 1).mul_add(z, c) }
+    }
+
+    /// Carries two tangents at `z` through a step in which c moves by `shifts`.
+    #[inline(always)]
+    pub fn carry<T: Real>(
+        self,
+        z: Cx<T>,
+        mut tangents: Tangents<T>,
+        shifts: Tangents<T>,
+    ) -> Tangents<T> {
+        let slope =
+            self.folded(z).powi(self.exponent - 1).scale(z.re.constant(self.exponent.into()));
+        for (tangent, shift) in tangents.iter_mut().zip(shifts) {
+            let Cx { re, im } = *tangent;
+            let folded = match self.fold {
+                Fold::Absolute => Cx::new(z.re.if_negative(-re, re), z.im.if_negative(-im, im)),
+                _ => self.folded(*tangent),
+            };
+            *tangent = slope.mul_add(folded, shift);
+        }
+        tangents
+    }
+
+    /// f(reference + delta, c + shift) − f(reference, c), without the subtraction that would
+    /// cancel every digit of a small delta.
+    #[inline(always)]
+    pub fn perturb<T: Real>(self, reference: Cx<T>, delta: Cx<T>, shift: Cx<T>) -> Cx<T> {
+        let delta = match self.fold {
+            Fold::Absolute => Cx::new(
+                change_of_abs(reference.re, delta.re),
+                change_of_abs(reference.im, delta.im),
+            ),
+            _ => self.folded(delta),
+        };
+        // (Z + δ)^p − Z^p = δ · Σ (Z + δ)^k · Z^(p−1−k)
+        let reference = self.folded(reference);
+        let (mut sum, mut reference_power) = (reference + reference + delta, reference);
+        for _ in 2..self.exponent {
+            reference_power = reference_power * reference;
+            sum = sum.mul_add(reference + delta, reference_power);
+        }
+        sum.mul_add(delta, shift)
+    }
+}
+
+/// |x + delta| − |x|.
+#[inline(always)]
+fn change_of_abs<T: Real>(x: T, delta: T) -> T {
+    let (moved, crossing) = (x + delta, x + x + delta);
+    x.if_negative(moved.if_negative(-delta, crossing), moved.if_negative(-crossing, delta))
+}
+
+/// Past a radius of 2 these orbits only grow, so one test after several steps misses no escape.
+const STRIDE: u32 = 8;
+
+impl<S: Simd, const N: usize> Map<S, N> for Power {
+    const STRIDE: u32 = STRIDE;
+
+    #[inline(always)]
+    fn step(&mut self, z: &mut [Z<S>; N], c: &[Z<S>; N]) {
+        for i in 0..N {
+            z[i] = self.apply(z[i], c[i]);
+        }
+    }
+
+    #[inline(always)]
+    fn carry(
+        &mut self,
+        z: &[Z<S>; N],
+        _: &[Z<S>; N],
+        tangents: &mut [Tangents<Lanes<S>>; N],
+        shifts: Tangents<Lanes<S>>,
+    ) {
+        for i in 0..N {
+            tangents[i] = Power::carry(*self, z[i], tangents[i], shifts);
+        }
+    }
+}
+
+/// A [`Power`] with exponent 2 whose fold is known when compiling, so that the hot loop has no
+/// branches. `FOLD` is a [`Fold`].
+pub struct Square<const FOLD: u8>;
+
+impl<S: Simd, const N: usize, const FOLD: u8> Map<S, N> for Square<FOLD> {
+    const STRIDE: u32 = STRIDE;
+
+    #[inline(always)]
+    fn step(&mut self, z: &mut [Z<S>; N], c: &[Z<S>; N]) {
+        let fold = const { [Fold::None, Fold::Conjugate, Fold::Absolute][FOLD as usize] };
+        Power { fold, exponent: 2 }.step(z, c);
+    }
+}
+
+/// Whether `c` is in the Mandelbrot set's main cardioid or the disc to its left.
+#[inline(always)]
+pub fn in_main_bulbs<S: Simd>(c: Z<S>) -> Mask<S> {
+    let (x, y_squared) = (c.re - 0.25, c.im * c.im);
+    let q = x.mul_add(x, y_squared);
+    let in_disc = (c.re + 1.0).mul_add(c.re + 1.0, y_squared).lt(x.constant(1.0 / 16.0));
+    (q * (q + x)).lt(y_squared * 0.25) | in_disc
+}

@@ -1,0 +1,42 @@
+//! A scene's kernel on its own, with no colouring or encoding, for timing.
+
+use super::OrbitCache;
+use super::dynamics::Dynamics;
+use super::engine::Engine;
+use super::paint::{centers, tiles};
+use super::samples::Points;
+use super::survey;
+use super::trace::Tracing;
+use crate::banding::Banding;
+use crate::context::Context;
+use crate::error::Result;
+use crate::scene::Scene;
+use crate::subject::Need;
+use crate::view::Viewport;
+
+pub struct Probe {
+    pub engine: Engine,
+    size: [u32; 2],
+}
+
+impl Probe {
+    pub fn new(scene: &Scene, context: &Context) -> Result<Self> {
+        let options = &mut scene.options();
+        let dynamics = Dynamics::resolve(scene, options, context)?;
+        let frame = |options: &_| Ok(survey::frame(&dynamics, options, &context.worker));
+        let viewport = Viewport::resolve(options, Need::Pixels.default_long_side(), frame)?;
+        let (max_iter, orbits) = (options.max_iter.unwrap_or(1000), &mut OrbitCache::default());
+        let engine =
+            Engine::new(&dynamics, &viewport, max_iter, Tracing::default(), orbits, context)?;
+        Ok(Self { engine, size: viewport.size })
+    }
+
+    /// Every pixel, in the pieces that a render would ask for.
+    pub fn tiles(&self) -> Vec<Points<'static>> {
+        let in_band = |rows: std::ops::Range<u32>| {
+            tiles(self.size[0] as usize, rows.len())
+                .map(move |columns| centers(self.size, &columns, &rows, 0))
+        };
+        Banding::of(self.size).ranges().into_iter().flat_map(in_band).collect()
+    }
+}

@@ -1,0 +1,231 @@
+//! From a kernel's results to colours.
+
+use super::measure::{self, Smoothing};
+use super::samples::{Column, Samples};
+use super::survey::is_same_root;
+use crate::color::{Cycling, Light, Tone};
+use crate::geometry::Point;
+use crate::number::Cx;
+use crate::simd::math::quick_log2;
+use crate::simd::{Lanes, Level, Simd, dispatch};
+
+/// Samples shaded at once, so that their intermediate values stay in the nearest cache.
+const CHUNK: usize = 512;
+/// Palette lengths for each doubling of the count, and for each halving of a distance.
+const COUNT_RATE: f64 = 0.16;
+const DISTANCE_RATE: f64 = 0.055;
+const TRAP_RATE: f64 = 0.11;
+const INTERIOR_RATE: f64 = 0.03;
+
+/// What puts an escaping point at a place in the palette.
+pub enum Placing {
+    /// The logarithm of how far the count is past `first`, in units of the way to `middle`.
+    Logarithmic {
+        first: f64,
+        middle: f64,
+    },
+    /// Once through the palette in each `period` of counts.
+    Linear {
+        first: f64,
+        period: f64,
+    },
+    /// Even steps between these counts.
+    Equalized(Vec<f64>),
+    /// The distance to the set, relative to a picture whose shorter side is `side` pixels.
+    Distance {
+        side: f64,
+    },
+    Stripe,
+    Trap,
+    /// The root that Newton's method found, darker the longer it took.
+    Root {
+        roots: Vec<Point>,
+        first: f64,
+        middle: f64,
+    },
+}
+
+pub struct Shader {
+    /// A power of two of colours, the first again, and the colour of the inside.
+    pub table: Vec<Tone>,
+    pub opaque: bool,
+    pub cycling: Cycling,
+    pub placing: Placing,
+    pub smoothing: Smoothing,
+    /// The direction of the light for relief, with y down.
+    pub light: Option<Cx>,
+    pub shaded_interior: bool,
+}
+
+impl Shader {
+    /// Colours the samples from `first` on.
+    pub fn shade(&self, level: Level, samples: &Samples, first: usize, tones: &mut [Tone]) {
+        dispatch!(level, simd => {
+            for (start, tones) in (first..).step_by(CHUNK).zip(tones.chunks_mut(CHUNK)) {
+                self.look_up(simd, samples, start, tones);
+                if self.light.is_some() || matches!(self.placing, Placing::Distance { .. } | Placing::Root { .. }) {
+                    self.retouch(simd, samples, start, tones);
+                }
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn look_up<S: Simd>(&self, simd: S, samples: &Samples, start: usize, tones: &mut [Tone]) {
+        let len = self.table.len() - 2;
+        let inside_entry = Lanes::splat(simd, len as f64 + 1.0);
+        let mut entries = [0; CHUNK];
+        let mut bracket = 0;
+        for offset in (0..tones.len()).step_by(Lanes::<S>::LEN) {
+            let index = start + offset;
+            let escaped =
+                samples.load(simd, Column::Count, index).lt(Lanes::splat(simd, f64::INFINITY));
+            let mut entry = inside_entry;
+            if escaped.any() {
+                entry = escaped
+                    .select(self.entry(self.place(simd, samples, index, &mut bracket)), entry);
+            }
+            if self.shaded_interior {
+                let place = samples.load(simd, Column::Closest, index) * -INTERIOR_RATE;
+                entry = escaped.select(entry, self.entry(place));
+            }
+            entry.store_wrapped(2 * len as u64 - 1, &mut entries, offset);
+        }
+        for (tone, entry) in tones.iter_mut().zip(entries) {
+            *tone = self.table[entry as usize];
+        }
+    }
+
+    #[inline(always)]
+    fn entry<S: Simd>(&self, place: Lanes<S>) -> Lanes<S> {
+        let place =
+            place.mul_add(place.constant(self.cycling.rate), place.constant(self.cycling.offset));
+        (place - place.floor()).clamp(0.0, 1.0) * (self.table.len() - 2) as f64
+    }
+
+    /// The place in the palette, in palette lengths. `bracket` remembers where among the levels
+    /// the last count fell, since the next is usually there too.
+    #[inline(always)]
+    fn place<S: Simd>(
+        &self,
+        simd: S,
+        samples: &Samples,
+        index: usize,
+        bracket: &mut usize,
+    ) -> Lanes<S> {
+        match &self.placing {
+            Placing::Logarithmic { first, middle } => {
+                octaves(self.smoothing.count(simd, samples, index), *first, *middle) * COUNT_RATE
+            }
+            Placing::Linear { first, period } => {
+                (self.smoothing.count(simd, samples, index) - *first) * (1.0 / period)
+            }
+            Placing::Equalized(levels) => {
+                let mut places = self.smoothing.count(simd, samples, index);
+                for place in places.as_mut_slice() {
+                    *place = equalized(levels, *place, bracket);
+                }
+                places
+            }
+            Placing::Distance { side } => {
+                let share = measure::distance(simd, samples, index).0 * (1.0 / side);
+                quick_log2(share + 1e-7) * -DISTANCE_RATE
+            }
+            Placing::Stripe => self.trail(simd, samples, index) * 0.55 + 0.35,
+            Placing::Trap => {
+                quick_log2(self.trail(simd, samples, index) + 0.002) * -TRAP_RATE + 0.2
+            }
+            Placing::Root { roots, .. } => {
+                let (mut places, ys) = (
+                    samples.load(simd, Column::SlopeX, index),
+                    samples.load(simd, Column::SlopeY, index),
+                );
+                for (place, &y) in places.as_mut_slice().iter_mut().zip(ys.as_slice()) {
+                    *place = root_place(roots, [*place, y]);
+                }
+                places
+            }
+        }
+    }
+
+    /// The trail at the moment of crossing the bailout, which hides the steps between counts.
+    #[inline(always)]
+    fn trail<S: Simd>(&self, simd: S, samples: &Samples, index: usize) -> Lanes<S> {
+        let before = samples.load(simd, Column::TrailBefore, index);
+        let change = samples.load(simd, Column::Trail, index) - before;
+        change.mul_add(self.smoothing.fraction(simd, samples, index), before)
+    }
+
+    /// Lights escaping points, and inks those next to the set in its own colour.
+    #[inline(always)]
+    fn retouch<S: Simd>(&self, simd: S, samples: &Samples, start: usize, tones: &mut [Tone]) {
+        let (mut gains, mut inks) = ([0.0; CHUNK], [0.0; CHUNK]);
+        let zero = Lanes::splat(simd, 0.0);
+        for offset in (0..tones.len()).step_by(Lanes::<S>::LEN) {
+            let index = start + offset;
+            let (mut gain, mut ink) = (zero, zero);
+            if let Placing::Root { first, middle, .. } = self.placing {
+                let slowness = octaves(self.smoothing.count(simd, samples, index), first, middle);
+                gain = (zero + 1.45) / (slowness * slowness * 0.55 + 1.0) - 1.0;
+                let end = samples.load(simd, Column::SlopeX, index)
+                    + samples.load(simd, Column::SlopeY, index);
+                ink = end.abs().lt(zero + f64::INFINITY).select(zero, zero + 1.0);
+            } else {
+                let (distance, away) = measure::distance(simd, samples, index);
+                if let Some(light) = self.light {
+                    // The slope flattens out where it would only be noise.
+                    let facing = away.dot(Cx::splat(simd, light)).clamp(-1.0, 1.0)
+                        * (distance * 2.0).min(zero + 1.0);
+                    gain = facing * facing.lt(zero).select(zero + 0.55, zero + 0.22);
+                }
+                if let Placing::Distance { side } = self.placing {
+                    // A filament is never thinner than a pixel, nor a hair on a poster.
+                    let clear = (distance * (1.0 / (side / 2500.0).max(1.0))).min(zero + 1.0);
+                    ink = -(clear * clear) + 1.0;
+                }
+            }
+            let escaped = samples.load(simd, Column::Count, index).lt(zero + f64::INFINITY);
+            escaped.select(gain.clamp(-1.0, 1.0), zero).store(&mut gains, offset);
+            escaped.select(ink, zero).store(&mut inks, offset);
+        }
+        let inside = Light::from_tone(self.table[self.table.len() - 1]);
+        for ((tone, gain), ink) in tones.iter_mut().zip(gains).zip(inks) {
+            let (target, share) = (if gain < 0.0 { 0.0 } else { 65535.0 }, gain.abs());
+            for channel in &mut tone[..3] {
+                *channel = (f64::from(*channel) + (target - f64::from(*channel)) * share) as u16;
+            }
+            if ink > 0.0 {
+                *tone = Light::from_tone(*tone).mix(inside, ink as f32).tone();
+            }
+        }
+    }
+}
+
+/// 0 at `first` and 1 at `middle`, then 1 more for each doubling; mirrored below `first`.
+#[inline(always)]
+fn octaves<S: Simd>(count: Lanes<S>, first: f64, middle: f64) -> Lanes<S> {
+    let past = (count - first) * (1.0 / (middle - first));
+    quick_log2(past.abs() + 1.0).copysign(past)
+}
+
+#[inline(always)]
+fn equalized(levels: &[f64], count: f64, bracket: &mut usize) -> f64 {
+    let spans = levels.len() - 1;
+    if !(levels[*bracket]..levels[*bracket + 1]).contains(&count) {
+        *bracket = levels[1..spans].partition_point(|&level| level <= count);
+    }
+    let along = (count - levels[*bracket]) / (levels[*bracket + 1] - levels[*bracket]);
+    // Beyond the levels, colours go on changing, ever more slowly.
+    let beyond = along - along.clamp(0.0, 1.0);
+    let along = along - beyond + beyond / (1.0 + beyond.abs() / 4.0);
+    (*bracket as f64 + along) / spans as f64
+}
+
+#[inline(always)]
+fn root_place(roots: &[Point], end: Point) -> f64 {
+    match roots.iter().position(|root| is_same_root(*root, end)) {
+        Some(index) => index as f64 / roots.len() as f64,
+        // Any function of the root's position gives the whole of its basin one colour.
+        None => end[0] * 0.618 + end[1] * 0.414,
+    }
+}

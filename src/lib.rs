@@ -1,0 +1,59 @@
+//! Fast, poster-quality pictures of fractals at any size: escape-time sets, L-system curves and
+//! iterated function systems. This is the library behind the `render` command.
+//!
+//! A [`Scene`] says what to draw, with the same options as the command's flags. Its [`Render`]
+//! streams the picture to a file, to any writer, or into an [`image`] buffer.
+//!
+//! ```
+//! use fractal_render::{Format, Scene};
+//!
+//! let scene = Scene::new("mandelbrot")?
+//!     .set("center", "-0.7436,0.1318")?
+//!     .set("zoom", 2000)?
+//!     .set("size", "320x180")?;
+//!
+//! let pixels = scene.render().to_image()?;
+//! assert_eq!(pixels.dimensions(), (320, 180));
+//!
+//! let mut png = Vec::new();
+//! scene.render().on_progress(|p| eprintln!("{} of {}", p.done, p.total)).write(&mut png, Format::Png)?;
+//! # Ok::<(), fractal_render::Error>(())
+//! ```
+//!
+//! The same scene gives the same bytes on any number of threads and any processor.
+
+mod banding;
+mod bench;
+mod cells;
+mod cli;
+mod color;
+mod context;
+mod error;
+mod escape;
+mod expr;
+mod geometry;
+mod ifs;
+mod import;
+mod lsystem;
+mod number;
+mod output;
+mod pipeline;
+mod render;
+mod scene;
+mod simd;
+mod subject;
+#[cfg(test)]
+mod testing;
+mod text;
+mod view;
+
+pub use context::{Cancel, Progress, Stage};
+pub use error::{Error, ErrorKind};
+pub use output::Format;
+pub use render::Render;
+pub use scene::Scene;
+pub use {image, num_complex};
+
+/// The `render` command's `main`. Not part of the library's API.
+#[doc(hidden)]
+pub use cli::run as run_command;

@@ -1,0 +1,5 @@
+//! The `render` command.
+
+fn main() -> std::process::ExitCode {
+    fractal_render::run_command()
+}

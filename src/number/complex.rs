@@ -1,0 +1,146 @@
+//! Complex arithmetic on any [`Real`], fused in a fixed order. `num_complex` can't promise that
+//! order, and it decides the last bit of every orbit.
+
+use super::Real;
+use crate::simd::{Lanes, Mask, Simd};
+use std::ops::{Add, Mul, Neg, Sub};
+
+/// A complex number, or a vector of them.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Cx<T = f64> {
+    pub re: T,
+    pub im: T,
+}
+
+impl<T: Real> Cx<T> {
+    #[inline(always)]
+    pub const fn new(re: T, im: T) -> Self {
+        Self { re, im }
+    }
+
+    /// A constant of the same type as `self`.
+    #[inline(always)]
+    pub fn constant(self, value: Cx) -> Self {
+        Self::new(self.re.constant(value.re), self.re.constant(value.im))
+    }
+
+    #[inline(always)]
+    pub fn conj(self) -> Self {
+        Self::new(self.re, -self.im)
+    }
+
+    #[inline(always)]
+    pub fn scale(self, factor: T) -> Self {
+        Self::new(self.re * factor, self.im * factor)
+    }
+
+    #[inline(always)]
+    pub fn dot(self, other: Self) -> T {
+        self.re.mul_add(other.re, self.im * other.im)
+    }
+
+    /// The square of the magnitude.
+    #[inline(always)]
+    pub fn norm(self) -> T {
+        self.dot(self)
+    }
+
+    /// A size within √2 of the magnitude that, unlike the norm, can't underflow.
+    #[inline(always)]
+    pub fn taxicab(self) -> T {
+        self.re.abs() + self.im.abs()
+    }
+
+    #[inline(always)]
+    pub fn square(self) -> Self {
+        Self::new(self.re.mul_add(self.re, -(self.im * self.im)), (self.re + self.re) * self.im)
+    }
+
+    /// `self² + addend` in three fused multiply-adds and a sum: the hot loop.
+    #[inline(always)]
+    pub fn square_add(self, addend: Self) -> Self {
+        Self::new(
+            self.re.mul_add(self.re, (-self.im).mul_add(self.im, addend.re)),
+            (self.re + self.re).mul_add(self.im, addend.im),
+        )
+    }
+
+    /// `self · factor + addend`.
+    #[inline(always)]
+    pub fn mul_add(self, factor: Self, addend: Self) -> Self {
+        Self::new(
+            self.re.mul_add(factor.re, (-self.im).mul_add(factor.im, addend.re)),
+            self.re.mul_add(factor.im, self.im.mul_add(factor.re, addend.im)),
+        )
+    }
+
+    /// `self` to a power of at least 1, by repeated squaring.
+    #[inline(always)]
+    pub fn powi(self, power: u32) -> Self {
+        let mut result = self;
+        for bit in (0..power.ilog2()).rev() {
+            result = result.square();
+            if power >> bit & 1 == 1 {
+                result = result * self;
+            }
+        }
+        result
+    }
+}
+
+impl Cx {
+    pub const ZERO: Self = Self::new(0.0, 0.0);
+    pub const ONE: Self = Self::new(1.0, 0.0);
+
+    pub fn magnitude(self) -> f64 {
+        libm::hypot(self.re, self.im)
+    }
+}
+
+impl<S: Simd> Cx<Lanes<S>> {
+    #[inline(always)]
+    pub fn splat(simd: S, value: Cx) -> Self {
+        Self::new(Lanes::splat(simd, value.re), Lanes::splat(simd, value.im))
+    }
+
+    /// `self` in the chosen lanes and `otherwise` in the rest.
+    #[inline(always)]
+    pub fn or(self, chosen: Mask<S>, otherwise: Self) -> Self {
+        Self::new(chosen.select(self.re, otherwise.re), chosen.select(self.im, otherwise.im))
+    }
+}
+
+impl<T: Real> Add for Cx<T> {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self::new(self.re + other.re, self.im + other.im)
+    }
+}
+
+impl<T: Real> Sub for Cx<T> {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self::new(self.re - other.re, self.im - other.im)
+    }
+}
+
+impl<T: Real> Mul for Cx<T> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        Self::new(
+            self.re.mul_add(other.re, -(self.im * other.im)),
+            self.re.mul_add(other.im, self.im * other.re),
+        )
+    }
+}
+
+impl<T: Real> Neg for Cx<T> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self::new(-self.re, -self.im)
+    }
+}

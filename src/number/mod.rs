@@ -1,0 +1,13 @@
+//! Kinds of number: exact decimals, floats of unbounded range, complex pairs and random streams.
+
+mod complex;
+mod decimal;
+mod random;
+mod real;
+mod wide;
+
+pub use complex::Cx;
+pub use decimal::Decimal;
+pub use random::Random;
+pub use real::{Float, Real};
+pub use wide::Wide;

@@ -1,0 +1,128 @@
+//! PNG: bands filtered and deflated in parallel, behind a header that carries the scene.
+
+pub mod chunk;
+mod stream;
+
+pub use stream::{Cursor, Outline};
+
+use super::deflate::{Deflater, ZLIB_HEADER, push_differences};
+use super::{BandEncoder, PixelRows};
+use crate::color::{Color, Tone};
+use crate::context::Worker;
+use crate::scene::Scene;
+use crate::subject::{Picture, Source, Texture};
+
+pub const SIGNATURE: [u8; 8] = *b"\x89PNG\r\n\x1a\n";
+/// Starts the `iTXt` chunk that holds the scene: its keyword, then no compression or language.
+pub const SCENE_PREFIX: &[u8] = b"fractal-render scene\0\0\0\0\0";
+
+const NO_FILTER: u8 = 0;
+const SUB_FILTER: u8 = 1;
+const UP_FILTER: u8 = 2;
+
+pub struct Png {
+    rows: PixelRows,
+    pub outline: Outline,
+}
+
+impl Png {
+    pub fn new(rows: PixelRows, scene: &Scene) -> Self {
+        let ramp = indexed(&rows).map(|(ramp, _)| ramp);
+        let color_type = if ramp.is_some() {
+            3
+        } else if rows.layout.alpha {
+            6
+        } else {
+            2
+        };
+        let bits = if rows.layout.deep { 16 } else { 8 };
+        let [width, height] = rows.size.map(u32::to_be_bytes);
+
+        let mut header = SIGNATURE.to_vec();
+        chunk::push(&mut header, b"IHDR", &[&width, &height, &[bits, color_type, 0, 0, 0]]);
+        chunk::push(&mut header, b"sRGB", &[&[0]]);
+        if let Some(dpi) = scene.given.dpi {
+            let per_metre = ((dpi / 0.0254).round() as u32).to_be_bytes();
+            chunk::push(&mut header, b"pHYs", &[&per_metre, &per_metre, &[1]]);
+        }
+        chunk::push(&mut header, b"iTXt", &[SCENE_PREFIX, scene.to_toml().as_bytes()]);
+        if let Some(ramp) = ramp {
+            let colors: Vec<[u8; 4]> = ramp.iter().map(|&tone| Color::from_tone(tone).0).collect();
+            chunk::push(&mut header, b"PLTE", &colors.iter().map(|c| &c[..3]).collect::<Vec<_>>());
+            if rows.layout.alpha {
+                chunk::push(
+                    &mut header,
+                    b"tRNS",
+                    &colors.iter().map(|c| &c[3..]).collect::<Vec<_>>(),
+                );
+            }
+        }
+        chunk::push(&mut header, b"IDAT", &[&ZLIB_HEADER]);
+
+        let row_bytes = 1 + if ramp.is_some() { rows.size[0] } else { rows.row_bytes() as u32 };
+        Self { outline: Outline { header, size: rows.size, row_bytes }, rows }
+    }
+
+    pub fn encoder(&self, worker: Worker) -> BandEncoder<'_> {
+        match indexed(&self.rows) {
+            Some((_, source)) => self.indexed_encoder(source, worker),
+            None => self.direct_encoder(worker),
+        }
+    }
+
+    fn indexed_encoder<'a>(
+        &'a self,
+        source: &'a dyn Source<u8>,
+        worker: Worker,
+    ) -> BandEncoder<'a> {
+        let width = self.rows.size[0] as usize;
+        let mut paint = source.painter(worker.clone());
+        let mut deflater = Deflater::new(worker.level, Texture::Sparse, 1);
+        let (mut shades, mut filtered) = (Vec::new(), Vec::new());
+        Box::new(move |rows| {
+            shades.resize(rows.len() * width, 0);
+            paint(rows, &mut shades);
+            filtered.clear();
+            for row in shades.chunks_exact(width) {
+                filtered.push(NO_FILTER);
+                filtered.extend_from_slice(row);
+            }
+            stream::band(&filtered, deflater.deflate(&filtered))
+        })
+    }
+
+    fn direct_encoder(&self, worker: Worker) -> BandEncoder<'_> {
+        let (texture, pixel) = (self.rows.picture.texture(), self.rows.layout.bytes_per_pixel());
+        let mut paint = self.rows.painter(worker.clone());
+        let mut deflater = Deflater::new(worker.level, texture, pixel);
+        let (mut above, mut filtered) = (vec![0; self.rows.row_bytes()], Vec::new());
+        Box::new(move |rows| {
+            filtered.clear();
+            paint(rows, &mut |row| {
+                if texture == Texture::Sparse {
+                    filtered.push(NO_FILTER);
+                    return filtered.extend_from_slice(row);
+                }
+                // The row above a band's first belongs to another worker.
+                if filtered.is_empty() {
+                    filtered.push(SUB_FILTER);
+                    push_differences(row, pixel, &mut filtered);
+                } else {
+                    filtered.push(UP_FILTER);
+                    filtered
+                        .extend(row.iter().zip(&above).map(|(byte, up)| byte.wrapping_sub(*up)));
+                }
+                above.copy_from_slice(row);
+            });
+            stream::band(&filtered, deflater.deflate(&filtered))
+        })
+    }
+}
+
+/// The palette and the indices of a picture that can be stored that way.
+fn indexed(rows: &PixelRows) -> Option<(&[Tone], &dyn Source<u8>)> {
+    match &rows.picture {
+        Picture::Shades { ramp, source } if !rows.layout.deep => Some((ramp, source.as_ref())),
+        _ => None,
+    }
+}

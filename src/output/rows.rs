@@ -1,0 +1,46 @@
+//! A picture as rows of bytes: the step that every pixel format starts with.
+
+use crate::color::{self, Layout};
+use crate::context::Worker;
+use crate::scene::Options;
+use crate::subject::{Picture, Source, Texture};
+use std::ops::Range;
+
+/// Paints a range of rows and hands each to a visitor, from the top down.
+pub type RowPainter<'a> = Box<dyn FnMut(Range<u32>, &mut dyn FnMut(&[u8])) + 'a>;
+
+pub struct PixelRows {
+    pub picture: Picture,
+    pub size: [u32; 2],
+    pub layout: Layout,
+}
+
+impl PixelRows {
+    pub fn new(picture: Picture, size: [u32; 2], options: &Options) -> Self {
+        let layout = Layout {
+            alpha: !picture.is_opaque(),
+            deep: options.depth == Some(16),
+            // Only gradients band, and dither on a thin line is just noise.
+            dither: options.dither != Some(false) && picture.texture() == Texture::Smooth,
+        };
+        Self { picture, size, layout }
+    }
+
+    pub fn row_bytes(&self) -> usize {
+        self.size[0] as usize * self.layout.bytes_per_pixel()
+    }
+
+    pub fn painter(&self, worker: Worker) -> RowPainter<'_> {
+        let width = self.size[0] as usize;
+        let mut paint = self.picture.painter(worker.clone());
+        let (mut tones, mut bytes) = (Vec::new(), vec![0; self.row_bytes()]);
+        Box::new(move |rows, visit| {
+            tones.resize(rows.len() * width, [0; 4]);
+            paint(rows.clone(), &mut tones);
+            for (y, row) in rows.zip(tones.chunks_exact(width)) {
+                color::pack(worker.level, self.layout, y, row, &mut bytes);
+                visit(&bytes);
+            }
+        })
+    }
+}

@@ -1,0 +1,133 @@
+//! SVG: strokes joined into paths, and points as circles, in the pixels of the picture.
+
+use super::for_each_mark;
+use crate::color::Color;
+use crate::context::Context;
+use crate::error::Result;
+use crate::geometry::{Point, Rect};
+use crate::scene::Options;
+use crate::subject::{Drawing, Marks};
+use std::fmt;
+use std::io::{self, Write};
+
+/// About 300 MB, past what viewers open.
+pub const MAX_MARKS: u128 = 20_000_000;
+/// XML readers refuse attributes of over 10 MB, so a long path is written as several.
+const MAX_PATH_SEGMENTS: u32 = 100_000;
+
+pub fn write(
+    drawing: &Drawing,
+    options: &Options,
+    out: &mut dyn Write,
+    context: &Context,
+) -> Result<()> {
+    let viewport = &drawing.viewport;
+    let [width, height] = viewport.size;
+    let length = |pixels: u32| match options.dpi {
+        // A tenth of a millimetre undoes the rounding of a paper size to pixels.
+        Some(dpi) => format!("{}mm", (f64::from(pixels) / dpi * 254.0).round().max(1.0) / 10.0),
+        None => pixels.to_string(),
+    };
+    writeln!(
+        out,
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{}" height="{}" viewBox="0 0 {width} {height}">"#,
+        length(width),
+        length(height)
+    )?;
+    if drawing.background.0[3] > 0 {
+        writeln!(
+            out,
+            r#"<rect width="{width}" height="{height}" {}/>"#,
+            Paint("fill", drawing.background)
+        )?;
+    }
+    let visible = viewport.bounds().grown(drawing.width);
+    match &drawing.marks {
+        Marks::Strokes(strokes) => {
+            let style = r#"fill="none" stroke-linecap="round" stroke-linejoin="round""#;
+            writeln!(out, r#"<g {style} stroke-width="{}">"#, Number(drawing.width))?;
+            let mut pen = Pen::default();
+            for_each_mark(strokes(), drawing, context, |(ends, color)| {
+                let ends = ends.map(|end| viewport.to_pixels(end));
+                if Rect::around(ends).touches(visible) {
+                    pen.draw(out, ends, color)
+                } else {
+                    Ok(())
+                }
+            })?;
+            pen.lift(out)?;
+            writeln!(out, "</g>")?;
+        }
+        Marks::Dots { dots, anchors } => {
+            let dots = dots().map(|(point, color)| (point, color, drawing.width));
+            let anchors = anchors.points.iter().map(|&point| (point, anchors.color, anchors.width));
+            for_each_mark(dots.chain(anchors), drawing, context, |(point, color, width)| {
+                let center = viewport.to_pixels(point);
+                if !Rect::around([center]).grown(width).touches(visible) {
+                    return Ok(());
+                }
+                let [x, y, radius] = [center[0], center[1], width / 2.0].map(Number);
+                writeln!(
+                    out,
+                    r#"<circle cx="{x}" cy="{y}" r="{radius}" {}/>"#,
+                    Paint("fill", color)
+                )
+            })?;
+        }
+    }
+    Ok(writeln!(out, "</svg>")?)
+}
+
+/// Keeps one path open for as long as the colour stays the same.
+#[derive(Default)]
+struct Pen {
+    color: Option<Color>,
+    at: Option<Point>,
+    segments: u32,
+}
+
+impl Pen {
+    fn draw(
+        &mut self,
+        out: &mut dyn Write,
+        [from, to]: [Point; 2],
+        color: Color,
+    ) -> io::Result<()> {
+        if self.color != Some(color) || self.segments == MAX_PATH_SEGMENTS {
+            self.lift(out)?;
+            write!(out, r#"<path {} d=""#, Paint("stroke", color))?;
+        }
+        if self.at != Some(from) {
+            write!(out, "M{} {}", Number(from[0]), Number(from[1]))?;
+        }
+        *self = Self { color: Some(color), at: Some(to), segments: self.segments + 1 };
+        write!(out, "L{} {}", Number(to[0]), Number(to[1]))
+    }
+
+    fn lift(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        if std::mem::take(self).color.is_some() { writeln!(out, r#""/>"#) } else { Ok(()) }
+    }
+}
+
+/// A length to a thousandth of a pixel.
+struct Number(f64);
+
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        ((self.0 * 1000.0).round() / 1000.0 + 0.0).fmt(f)
+    }
+}
+
+/// A colour attribute, with its opacity apart, as SVG 1.1 has it.
+struct Paint(&'static str, Color);
+
+impl fmt::Display for Paint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self(attribute, Color([red, green, blue, alpha])) = *self;
+        write!(f, r#"{attribute}="{}""#, Color::rgb(red, green, blue))?;
+        if alpha < 255 {
+            write!(f, r#" {attribute}-opacity="{}""#, Number(f64::from(alpha) / 255.0))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,168 @@
+//! A file written beside its target and renamed when whole, so that a failure harms nothing.
+
+use crate::error::{Error, Result};
+use crate::output::Sink;
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+
+pub struct Draft {
+    file: File,
+    target: PathBuf,
+    kind: Kind,
+    /// Whether the file holds work that must outlive a failure.
+    pub keep: bool,
+}
+
+enum Kind {
+    /// `<target>.partial`, locked: a later run can find it.
+    Lasting(PathBuf),
+    /// A name of its own, gone when dropped.
+    Private(tempfile::TempPath),
+    /// The target itself: a device or a pipe, which can't be renamed over, or a committed file.
+    Target,
+}
+
+impl Draft {
+    /// A draft that no other run knows about.
+    pub fn private(target: &Path) -> Result<Self> {
+        Self::open(target, false).map_err(|source| cannot_write(target, source))
+    }
+
+    /// A draft that may hold an earlier run's work. If another run has it, this one gets a
+    /// private draft: both then finish, and the target is whichever whole file comes last.
+    pub fn lasting(target: &Path) -> Result<Self> {
+        Self::open(target, true).map_err(|source| cannot_write(target, source))
+    }
+
+    fn open(target: &Path, lasting: bool) -> io::Result<Self> {
+        let existing = fs::metadata(target).ok();
+        if let Some(existing) = &existing {
+            // Renaming would replace even a file that its owner made read-only.
+            let file = OpenOptions::new().write(true).open(target)?;
+            if !existing.is_file() {
+                return Ok(Self { file, target: target.into(), kind: Kind::Target, keep: false });
+            }
+        }
+        // A link stays a link.
+        let target = if target.is_symlink() && existing.is_some() {
+            target.canonicalize()?
+        } else {
+            target.into()
+        };
+        let mut partial = target.clone().into_os_string();
+        partial.push(".partial");
+        let (file, kind) = match lasting.then(|| lock(partial.as_ref())).flatten() {
+            Some(file) => (file, Kind::Lasting(partial.into())),
+            None => {
+                let folder = target.parent().filter(|folder| *folder != Path::new(""));
+                let create = |path: &Path| {
+                    OpenOptions::new().read(true).write(true).create_new(true).open(path)
+                };
+                let temporary = tempfile::Builder::new()
+                    .prefix(".render-")
+                    .make_in(folder.unwrap_or(".".as_ref()), create)?;
+                let (file, path) = temporary.into_parts();
+                (file, Kind::Private(path))
+            }
+        };
+        if let Some(existing) = existing {
+            // Some file systems have no permissions to copy.
+            let _ = file.set_permissions(existing.permissions());
+        }
+        Ok(Self { keep: file.metadata()?.len() > 0, file, target, kind })
+    }
+
+    pub fn target(&self) -> &Path {
+        &self.target
+    }
+
+    /// The path and contents of a draft that later runs can find.
+    pub fn leftover(&self) -> Option<(&Path, &File)> {
+        match &self.kind {
+            Kind::Lasting(path) => Some((path, &self.file)),
+            _ => None,
+        }
+    }
+
+    /// Drops what lies past `offset`, and writes from there.
+    pub fn write_from(
+        &mut self,
+        offset: u64,
+        write: impl FnOnce(&mut Sink) -> Result<()>,
+    ) -> Result<()> {
+        let written = if matches!(self.kind, Kind::Target) {
+            write(&mut Sink::Stream(&mut self.file))
+        } else {
+            self.keep = false;
+            self.rewind_to(offset)
+                .map_err(Error::from)
+                .and_then(|()| write(&mut Sink::File(&mut self.file)))
+        };
+        written.map_err(|error| error.naming_output(&self.target))
+    }
+
+    fn rewind_to(&mut self, offset: u64) -> io::Result<()> {
+        // Truncating makes some file systems flush the file when it is closed.
+        if self.file.metadata()?.len() != offset {
+            self.file.set_len(offset)?;
+        }
+        self.file.seek(SeekFrom::Start(offset)).map(drop)
+    }
+
+    /// Puts the file in its target's place, and returns its size if it has one.
+    pub fn commit(mut self) -> Result<Option<u64>> {
+        let moved = match std::mem::replace(&mut self.kind, Kind::Target) {
+            Kind::Lasting(path) => fs::rename(path, &self.target),
+            Kind::Private(path) => path.persist(&self.target).map_err(|failure| failure.error),
+            Kind::Target => return Ok(None),
+        };
+        let size = moved.and_then(|()| self.file.metadata()).map(|metadata| Some(metadata.len()));
+        size.map_err(|source| cannot_write(&self.target, source))
+    }
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        if let (Kind::Lasting(path), false) = (&self.kind, self.keep) {
+            let _ = fs::remove_file(path);
+        }
+    }
+}
+
+fn cannot_write(target: &Path, source: io::Error) -> Error {
+    let missing = source.kind() == io::ErrorKind::NotFound;
+    let error = Error::from(source).naming_output(target);
+    if missing { error.advise("create its folder first") } else { error }
+}
+
+/// Opens a file that no other run holds. The system drops the lock even after `kill -9`.
+fn lock(path: &Path) -> Option<File> {
+    if path.is_symlink() {
+        return None;
+    }
+    let file =
+        OpenOptions::new().read(true).write(true).create(true).truncate(false).open(path).ok()?;
+    match file.try_lock() {
+        // The run that held it may have renamed it into place between the opening and the lock.
+        Ok(()) => is_at(&file, path).then_some(file),
+        Err(fs::TryLockError::WouldBlock) => None,
+        Err(fs::TryLockError::Error(_)) => {
+            // This file system has no locks, so the name is of no use to anyone.
+            let _ = fs::remove_file(path);
+            None
+        }
+    }
+}
+
+#[cfg(unix)]
+fn is_at(file: &File, path: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    let (Ok(open), Ok(named)) = (file.metadata(), fs::metadata(path)) else { return false };
+    (open.dev(), open.ino()) == (named.dev(), named.ino())
+}
+
+#[cfg(not(unix))]
+fn is_at(_: &File, path: &Path) -> bool {
+    path.exists()
+}

@@ -1,0 +1,150 @@
+//! Animations: numbered files, or one video stream.
+
+use super::plan::{Plan, Planner};
+use super::resume::{self, Found};
+use super::series::Series;
+use super::{Destination, Job, Leftovers, Outcome, Target, write_bands};
+use crate::context::{Context, Progress, Stage};
+use crate::error::{Error, ErrorKind, Result, refuse};
+use crate::output::{self, Format, Writer};
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+pub fn run(job: Job, count: u32, target: Target, context: &Context) -> Result<Outcome> {
+    // One bar for the whole animation: its frames' own progress would make it jump about.
+    let outer = context.on_progress;
+    let on_progress = &|progress: Progress| {
+        if progress.stage != Stage::Drawing {
+            outer(progress);
+        }
+    };
+    let context = &Context { on_progress, ..context.clone() };
+    match target {
+        _ if job.format == Format::Y4m => video(job, count, target, context),
+        Target::Path(pattern) => files(job, count, pattern, context),
+        Target::Stream(_) => refuse!("frames go to a stream as video; use --format y4m"),
+    }
+}
+
+fn video(job: Job, count: u32, target: Target, context: &Context) -> Result<Outcome> {
+    if job.shard.is_some() || job.leftovers == Leftovers::Resume {
+        refuse!("--shard and --resume need numbered frames, like -o 'frames/%04d.png'");
+    }
+    let mut destination = Destination::open(target, Leftovers::Discard)?;
+    let mut planner = Planner::new(context);
+    let series = Series::new(&mut planner, job.scene, count, job.format.need())?;
+    destination.write(|sink| {
+        for index in 0..count {
+            context.report(Stage::Frames, index.into(), count.into());
+            let plan = planner.plan_stage(&series.stage(index)?, job.format.need())?;
+            let Writer::Banded(frame) = job.format.writer(plan.subject, &plan.scene)? else {
+                unreachable!("video is written in bands")
+            };
+            if index == 0 {
+                sink.write_all(output::y4m_header(series.size, &series.scene.given).as_bytes())?;
+            }
+            write_bands(frame.as_ref(), series.size, sink, context)?;
+        }
+        Ok(())
+    })?;
+    Ok(Outcome {
+        scene: series.scene,
+        size: series.size,
+        bytes: destination.finish()?,
+        frames: Some(count),
+    })
+}
+
+fn files(job: Job, count: u32, pattern: &Path, context: &Context) -> Result<Outcome> {
+    let pattern = Pattern::parse(pattern)?;
+    let resuming = job.leftovers == Leftovers::Resume;
+    if resuming && job.format != Format::Png {
+        refuse!("--resume knows frames by the scene inside them, which only .png carries");
+    }
+    let own = job.shard.map_or_else(|| (0..count).collect(), |shard| shard.items(count));
+    let mut planner = Planner::new(context);
+    let series = Series::new(&mut planner, job.scene, count, job.format.need())?;
+    let mut bytes = 0;
+    for (done, &index) in own.iter().enumerate() {
+        context.report(Stage::Frames, done as u64, own.len() as u64);
+        let path = pattern.path(index + 1);
+        let mut plan = || planner.plan_stage(&series.stage(index)?, job.format.need());
+        let mut draw = || {
+            if resuming && let Some(size) = finished(&path, &mut plan, context)? {
+                return Ok(Some(size));
+            }
+            fs::create_dir_all(path.parent().unwrap_or(Path::new("")))
+                .map_err(|source| Error::from(source).naming_output(&path))?;
+            let destination = Destination::open(Target::Path(&path), job.leftovers)?;
+            Ok(Job { shard: None, ..job }.write(plan()?, destination, context)?.bytes)
+        };
+        bytes += draw().map_err(|error: Error| advise_resume(error, job))?.unwrap_or(0);
+    }
+    Ok(Outcome {
+        scene: series.scene,
+        size: series.size,
+        bytes: Some(bytes),
+        frames: Some(own.len() as u32),
+    })
+}
+
+fn advise_resume(error: Error, job: Job) -> Error {
+    let can_resume = job.format == Format::Png && job.leftovers != Leftovers::Discard;
+    if can_resume && error.kind() != ErrorKind::Input && !error.to_string().contains("--resume") {
+        return error.advise("run the same command with --resume to draw only the missing frames");
+    }
+    error
+}
+
+/// The size of a frame's file, if it is there, whole, and of this scene.
+fn finished(
+    path: &Path,
+    plan: impl FnOnce() -> Result<Plan>,
+    context: &Context,
+) -> Result<Option<u64>> {
+    /// The chunks after a PNG's last band.
+    const ENDING_BYTES: u64 = 30;
+    let Ok(file) = File::open(path) else { return Ok(None) };
+    let plan = plan()?;
+    let Writer::Png(png) = Format::Png.writer(plan.subject, &plan.scene)? else {
+        unreachable!("a PNG has a PNG writer")
+    };
+    let size = file.metadata().map_err(|source| Error::reading(path, source))?.len();
+    match resume::examine(&png.outline, &file, context)? {
+        Found::AnotherScene => {
+            refuse!("{} is from another scene; drop --resume to replace it", path.display())
+        }
+        Found::Bands(cursor) if cursor.bands == png.outline.banding().count() => {
+            Ok(Some(size).filter(|&size| size == cursor.bytes + ENDING_BYTES))
+        }
+        _ => Ok(None),
+    }
+}
+
+/// A path with one `%d` or `%04d` in it.
+struct Pattern<'a> {
+    before: &'a str,
+    digits: usize,
+    after: &'a str,
+}
+
+impl<'a> Pattern<'a> {
+    fn parse(path: &'a Path) -> Result<Self> {
+        let pattern = path.to_str().and_then(|text| {
+            let (before, rest) = text.rsplit_once('%')?;
+            let (digits, after) = rest.split_once('d')?;
+            let digits = if digits.is_empty() { 0 } else { digits.parse().ok()? };
+            (digits <= 20).then_some(Self { before, digits, after })
+        });
+        pattern.ok_or_else(|| {
+            let path = path.display();
+            Error::input(format!("{path} has no place for the frame number; use a name like 'frames/%04d.png', or .y4m"))
+        })
+    }
+
+    fn path(&self, number: u32) -> PathBuf {
+        let Self { before, digits, after } = self;
+        format!("{before}{number:0digits$}{after}").into()
+    }
+}

@@ -1,0 +1,111 @@
+//! Joins part files into the PNG that a single run would have written.
+
+use super::part::{Part, Shard};
+use super::resume::Journal;
+use super::{Destination, Leftovers, Target};
+use crate::context::{Context, Stage};
+use crate::error::{Error, Result, refuse};
+use crate::output::png::{Cursor, Outline};
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, BufReader, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+/// Returns the picture's size, and the file's if it is one.
+pub fn merge(
+    paths: &[PathBuf],
+    target: Target,
+    context: &Context,
+) -> Result<([u32; 2], Option<u64>)> {
+    let mut destination = Destination::open(target, Leftovers::Discard)?;
+    let Picture { outline, count, mut parts } = inspect(paths, context)?;
+    let total = outline.banding().count();
+    let mut bands = (0..total).map(|band| {
+        context.worker.check()?;
+        context.report(Stage::Drawing, band.into(), total.into());
+        let (path, offset) = parts.get_mut(&Shard::owner(band, count)).expect("none is missing");
+        // Opening the part anew for each band keeps thousands of them under the open-file limit.
+        let read = File::open(*path).and_then(|mut file| {
+            file.seek(SeekFrom::Start(*offset))?;
+            Part::read_band(&outline, &mut file, band, offset)?
+                .ok_or(io::Error::other("it has changed"))
+        });
+        read.map_err(|source| Error::reading(path, source))
+    });
+    destination.write(|sink| {
+        sink.write_all(&outline.header)?;
+        outline.append(sink, Cursor::after(&outline.header), &mut bands)
+    })?;
+    Ok((outline.size, destination.finish()?))
+}
+
+/// The sound parts of one picture cut one way.
+struct Picture<'a> {
+    outline: Outline,
+    count: u32,
+    /// Each shard's file, and where its next band starts.
+    parts: BTreeMap<u32, (&'a Path, u64)>,
+}
+
+/// Checks every part, so that one message can name all that is wrong.
+fn inspect<'a>(paths: &'a [PathBuf], context: &Context) -> Result<Picture<'a>> {
+    let mut pictures: Vec<Picture> = Vec::new();
+    let mut faults = Vec::new();
+    for path in paths {
+        context.worker.check()?;
+        let opened =
+            File::open(path).map_err(|source| Error::input(format!("cannot read it: {source}")));
+        let read =
+            opened.map(BufReader::new).and_then(|mut input| Ok((Part::read(&mut input)?, input)));
+        let (part, mut input) = match read {
+            Ok(read) => read,
+            Err(error) => {
+                faults.push(format!("{}: {error}", path.display()));
+                continue;
+            }
+        };
+        let same = |picture: &Picture| {
+            picture.count == part.shard.count && picture.outline == part.outline
+        };
+        let place = pictures.iter().position(same).unwrap_or_else(|| {
+            pictures.push(Picture {
+                outline: part.outline.clone(),
+                count: part.shard.count,
+                parts: BTreeMap::new(),
+            });
+            pictures.len() - 1
+        });
+        if part.is_whole(&mut input).map_err(|source| Error::reading(path, source))? {
+            pictures[place].parts.insert(part.shard.index, (path, part.header().len() as u64));
+        } else {
+            faults.push(format!(
+                "{}: shard {} is damaged or cut short",
+                path.display(),
+                part.shard
+            ));
+        }
+    }
+
+    // The picture with the most parts is taken to be the one that was meant.
+    pictures.sort_by_key(|picture| std::cmp::Reverse(picture.parts.len()));
+    let mut pictures = pictures.into_iter();
+    let Some(picture) = pictures.next() else {
+        refuse!("no part can be used\n  {}", faults.join("\n  "))
+    };
+    for (path, _) in pictures.flat_map(|foreign| foreign.parts.into_values()) {
+        faults.push(format!(
+            "{}: it belongs to another scene, or another number of shards",
+            path.display()
+        ));
+    }
+    let missing = (1..=picture.count).filter(|index| !picture.parts.contains_key(index));
+    let missing: Vec<_> =
+        missing.map(|index| Shard { index, count: picture.count }.to_string()).collect();
+    if !missing.is_empty() {
+        faults.push(format!("missing shards, to run again with --shard: {}", missing.join(" ")));
+    }
+    if !faults.is_empty() {
+        refuse!("these parts do not make a picture\n  {}", faults.join("\n  "));
+    }
+    Ok(picture)
+}

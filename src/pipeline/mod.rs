@@ -1,0 +1,147 @@
+//! Scene → plan → bands → file.
+
+pub mod bands;
+mod draft;
+mod frames;
+mod merge;
+mod part;
+mod plan;
+mod resume;
+mod series;
+mod sheet;
+
+pub use draft::Draft;
+pub use merge::merge;
+pub use part::Shard;
+pub use plan::Planner;
+pub use resume::Leftovers;
+
+use crate::banding::Banding;
+use crate::context::Context;
+use crate::error::{Result, refuse};
+use crate::output::{self, Banded, Format, Sink, Writer};
+use crate::scene::Scene;
+use part::Part;
+use plan::Plan;
+use resume::Journal;
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+/// Where the output goes.
+pub enum Target<'a> {
+    Path(&'a Path),
+    Stream(&'a mut dyn Write),
+}
+
+/// One run of the pipeline.
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    pub scene: &'a Scene,
+    pub format: Format,
+    pub shard: Option<Shard>,
+    pub leftovers: Leftovers,
+}
+
+/// What a job wrote.
+pub struct Outcome {
+    /// With every default resolved.
+    pub scene: Scene,
+    pub size: [u32; 2],
+    /// The size of the files, if the output went to files.
+    pub bytes: Option<u64>,
+    pub frames: Option<u32>,
+}
+
+impl Job<'_> {
+    pub fn run(self, target: Target, context: &Context) -> Result<Outcome> {
+        self.scene.warnings.iter().for_each(|warning| context.warn(warning));
+        if let Some(count) = self.scene.given.frames {
+            return frames::run(self, count, target, context);
+        }
+        if self.format != Format::Png
+            && (self.shard.is_some() || self.leftovers == Leftovers::Resume)
+        {
+            refuse!("--shard and --resume work on PNG pictures and on --frames; use .png");
+        }
+        // Opening the target comes first, since planning a deep zoom is already real work.
+        let destination = Destination::open(target, self.leftovers)?;
+        let plan = Planner::new(context).plan(self.scene, self.format.need())?;
+        self.write(plan, destination, context)
+    }
+
+    fn write(self, plan: Plan, mut destination: Destination, context: &Context) -> Result<Outcome> {
+        let (scene, size) = (plan.scene, plan.subject.size);
+        match self.format.writer(plan.subject, &scene)? {
+            Writer::Png(png) => {
+                let part = self.shard.map(|shard| Part::new(shard, png.outline.clone()));
+                let journal: &dyn Journal = match &part {
+                    Some(part) => part,
+                    None => &png.outline,
+                };
+                resume::write(journal, &png, &mut destination, self.leftovers, context)?;
+            }
+            Writer::Banded(format) => destination.write(|sink| {
+                if self.format == Format::Y4m {
+                    sink.write_all(output::y4m_header(size, &scene.given).as_bytes())?;
+                }
+                write_bands(format.as_ref(), size, sink, context)
+            })?,
+            Writer::Vector(drawing, write) => destination.write(|sink| {
+                let mut buffered = BufWriter::with_capacity(1 << 16, sink);
+                write(&drawing, &scene.given, &mut buffered, context)?;
+                Ok(buffered.flush()?)
+            })?,
+        }
+        Ok(Outcome { scene, size, bytes: destination.finish()?, frames: None })
+    }
+}
+
+fn write_bands(
+    format: &dyn Banded,
+    size: [u32; 2],
+    sink: &mut Sink,
+    context: &Context,
+) -> Result<()> {
+    let ranges = Banding::of(size).ranges();
+    bands::stream(
+        &ranges,
+        context,
+        |worker| format.encoder(worker),
+        |bands| format.write(sink, bands),
+    )
+}
+
+/// An open [`Target`].
+enum Destination<'a> {
+    File(Draft),
+    Stream(&'a mut dyn Write),
+}
+
+impl<'a> Destination<'a> {
+    fn open(target: Target<'a>, leftovers: Leftovers) -> Result<Self> {
+        match (target, leftovers) {
+            (Target::Stream(_), Leftovers::Resume) => {
+                refuse!("--resume needs a file to go on with; give one with -o")
+            }
+            (Target::Stream(stream), _) => Ok(Self::Stream(stream)),
+            (Target::Path(path), Leftovers::Discard) => Draft::private(path).map(Self::File),
+            (Target::Path(path), _) => Draft::lasting(path).map(Self::File),
+        }
+    }
+
+    /// Writes from the start.
+    fn write(&mut self, write: impl FnOnce(&mut Sink) -> Result<()>) -> Result<()> {
+        match self {
+            Self::File(draft) => draft.write_from(0, write),
+            Self::Stream(stream) => write(&mut Sink::Stream(stream)),
+        }
+    }
+
+    /// Returns the size of the file, if it is one.
+    fn finish(self) -> Result<Option<u64>> {
+        match self {
+            Self::File(draft) => draft.commit(),
+            Self::Stream(stream) => Ok(stream.flush().map(|()| None)?),
+        }
+    }
+}

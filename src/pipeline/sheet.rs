@@ -1,0 +1,96 @@
+//! The stages of a range, side by side in one picture.
+
+use super::plan::{Plan, Planner};
+use super::series::Series;
+use crate::color::Tone;
+use crate::context::Worker;
+use crate::error::{Result, refuse};
+use crate::scene::{Grid, Scene, Size, Sweep};
+use crate::subject::{Content, Facts, Need, Painter, Picture, Source, Subject};
+use std::ops::Range;
+
+struct Sheet {
+    width: usize,
+    background: Tone,
+    panels: Vec<Panel>,
+}
+
+struct Panel {
+    columns: Range<u32>,
+    rows: Range<u32>,
+    picture: Picture,
+}
+
+pub fn plan(
+    planner: &mut Planner,
+    scene: &Scene,
+    Grid([across, down]): Grid,
+    need: Need,
+) -> Result<Plan> {
+    if !matches!(need, Need::Pixels | Need::Facts) {
+        refuse!("a sheet is a picture; use .png, .tiff or .jpg");
+    }
+    let count = match scene.given.iterations {
+        Some(Sweep { from, to: Some(to) }) => (from.abs_diff(to) + 1).min(across * down),
+        _ => across * down,
+    };
+    // With no size of its own, the last stage shows the shape that a panel should have.
+    let mut unsized_scene = scene.clone();
+    (unsized_scene.given.size, unsized_scene.given.width, unsized_scene.given.height) =
+        (None, None, None);
+    let mut series = Series::new(planner, &unsized_scene, count, need)?;
+    let aspect = f64::from(series.size[0] * across) / f64::from(series.size[1] * down);
+    let options = &mut series.scene.given;
+    (options.size, options.width, options.height) =
+        (scene.given.size, scene.given.width, scene.given.height);
+    let size @ [width, height] = options.resolve_size(aspect, need.default_long_side())?;
+    if width < across || height < down {
+        refuse!("{width}x{height} px is too small for {across}x{down} panels");
+    }
+
+    let share =
+        |index: u32, parts: u32, whole: u32| index * whole / parts..(index + 1) * whole / parts;
+    let mut panels = Vec::new();
+    for index in 0..count {
+        let (columns, rows) =
+            (share(index % across, across, width), share(index / across, down, height));
+        let mut stage = series.stage(index)?;
+        stage.given.size = Some(Size::Pixels([columns.len() as u32, rows.len() as u32]));
+        if let Content::Pixels(picture) = planner.plan_stage(&stage, need)?.subject.content {
+            panels.push(Panel { columns, rows, picture });
+        }
+    }
+    let content = match panels.last().map(|panel| panel.picture.texture()) {
+        None => Content::Facts,
+        Some(texture) => {
+            let background = series.scene.given.background.map_or([0; 4], |color| color.tone());
+            let opaque = panels.iter().all(|panel| panel.picture.is_opaque());
+            let source = Box::new(Sheet { width: width as usize, background, panels });
+            Content::Pixels(Picture::Tones { opaque, texture, source })
+        }
+    };
+    Ok(Plan { scene: series.scene, subject: Subject { size, facts: Facts::default(), content } })
+}
+
+impl Source<Tone> for Sheet {
+    fn painter(&self, worker: Worker) -> Painter<'_, Tone> {
+        let mut own = Vec::new();
+        Box::new(move |rows, tones| {
+            tones.fill(self.background);
+            for panel in &self.panels {
+                let shared = rows.start.max(panel.rows.start)..rows.end.min(panel.rows.end);
+                if shared.is_empty() {
+                    continue;
+                }
+                own.resize(shared.len() * panel.columns.len(), [0; 4]);
+                let local = shared.start - panel.rows.start..shared.end - panel.rows.start;
+                panel.picture.painter(worker.clone())(local, &mut own);
+                for (y, row) in shared.zip(own.chunks_exact(panel.columns.len())) {
+                    let start =
+                        (y - rows.start) as usize * self.width + panel.columns.start as usize;
+                    tones[start..start + row.len()].copy_from_slice(row);
+                }
+            }
+        })
+    }
+}

@@ -1,0 +1,9 @@
+//! Text from and for people: decoding their files, pointing at their mistakes.
+
+mod decode;
+mod message;
+mod toml_text;
+
+pub use decode::{decode, read_bytes, read_file};
+pub use message::{excerpt, line_of, pointing_at, printable, unknown_name};
+pub use toml_text::{parse_toml, toml_entry, toml_text};
