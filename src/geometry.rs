@@ -20,6 +20,16 @@ impl Rect {
         points.into_iter().fold(Self::EMPTY, Self::including)
     }
 
+    /// The box of two points, neither of them NaN: quicker than [`Self::around`].
+    #[inline(always)]
+    pub fn spanning(a: Point, b: Point) -> Self {
+        let (less, greater) = (|a, b| if a < b { a } else { b }, |a, b| if a > b { a } else { b });
+        Self {
+            min: [less(a[0], b[0]), less(a[1], b[1])],
+            max: [greater(a[0], b[0]), greater(a[1], b[1])],
+        }
+    }
+
     #[inline(always)]
     pub fn including(self, point: Point) -> Self {
         self.union(Self { min: point, max: point })
@@ -30,14 +40,6 @@ impl Rect {
         Self {
             min: [self.min[0].min(other.min[0]), self.min[1].min(other.min[1])],
             max: [self.max[0].max(other.max[0]), self.max[1].max(other.max[1])],
-        }
-    }
-
-    #[inline(always)]
-    pub fn intersection(self, other: Self) -> Self {
-        Self {
-            min: [self.min[0].max(other.min[0]), self.min[1].max(other.min[1])],
-            max: [self.max[0].min(other.max[0]), self.max[1].min(other.max[1])],
         }
     }
 
@@ -70,7 +72,7 @@ impl Rect {
     #[inline(always)]
     pub fn longest_side(self) -> f64 {
         let [width, height] = self.size();
-        width.max(height)
+        if width > height { width } else { height }
     }
 
     #[inline(always)]

@@ -41,6 +41,7 @@ mod pipeline;
 mod render;
 mod scene;
 mod simd;
+mod stroke;
 mod subject;
 #[cfg(test)]
 mod testing;
@@ -49,6 +50,7 @@ mod view;
 
 pub use context::{Cancel, Progress, Stage};
 pub use error::{Error, ErrorKind};
+pub use lsystem::{Segment, Segments};
 pub use output::Format;
 pub use render::Render;
 pub use scene::Scene;

@@ -39,12 +39,22 @@ impl Color {
 
     /// A background that these inks show on.
     pub fn ground_for(inks: &[Self]) -> Self {
-        let luminance = |ink: &Self| {
-            let Light([red, green, blue, _]) = ink.light();
+        if Self::are_light(inks) { Self::rgb(10, 12, 20) } else { Self::WHITE }
+    }
+
+    /// An ink that shows on this background, or on paper.
+    pub fn ink_for(background: Option<Self>) -> Self {
+        let is_dark =
+            background.is_some_and(|color| color.is_opaque() && !Self::are_light(&[color]));
+        if is_dark { Self::WHITE } else { Self::BLACK }
+    }
+
+    pub fn are_light(colors: &[Self]) -> bool {
+        let luminance = |color: &Self| {
+            let Light([red, green, blue, _]) = color.light();
             0.2126 * red + 0.7152 * green + 0.0722 * blue
         };
-        let is_light = inks.iter().map(luminance).sum::<f32>() > 0.25 * inks.len() as f32;
-        if is_light { Self::rgb(10, 12, 20) } else { Self::WHITE }
+        colors.iter().map(luminance).sum::<f32>() > 0.2 * colors.len() as f32
     }
 
     pub fn is_opaque(self) -> bool {

@@ -24,8 +24,9 @@ impl Layout {
 }
 
 /// The order in which the pixels of a 4×4 cell step up to the next level. An ordered dither
-/// depends on position alone, so it has no seams, and it repeats, so it still compresses.
-const BAYER: [[u16; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
+/// depends on position alone, so it has no seams. Unlike Bayer's, this order gives a pixel nearly
+/// the rank of the one above, so a PNG's row differences are mostly zero and files are far smaller.
+const RANKS: [[u16; 4]; 4] = [[0, 10, 5, 15], [1, 11, 4, 14], [3, 9, 6, 12], [2, 8, 7, 13]];
 
 /// Pixels converted at once: a whole number of dither cells.
 const BLOCK: usize = 16;
@@ -39,7 +40,7 @@ pub fn pack(level: Level, layout: Layout, y: u32, tones: &[Tone], bytes: &mut [u
             }
         }
     } else {
-        let ranks = BAYER[y as usize % 4];
+        let ranks = RANKS[y as usize % 4];
         let thresholds = ranks.map(|rank| if layout.dither { rank * 16 + 8 } else { 128 });
         dispatch!(level, simd => pack_bytes(simd, layout.channels(), thresholds, tones, bytes));
     }

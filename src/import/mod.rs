@@ -1,13 +1,15 @@
 //! Opens files as scenes: render's own, and other programs'.
 
+mod fractint;
 mod fraktaler;
 mod kalles;
 mod png;
 
 use crate::error::{Error, Result, refuse};
 use crate::output::png::SIGNATURE;
-use crate::scene::Scene;
+use crate::scene::{Figure, Scene};
 use crate::text;
+use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{BufReader, Read};
 use std::path::Path;
@@ -44,14 +46,31 @@ pub fn open(path: &Path, entry: Option<&str>) -> Result<Scene> {
     Ok(scene)
 }
 
+/// A file's name in lower case, and its extension.
+fn name_of(path: &Path) -> (String, String) {
+    let lower = |part: Option<&OsStr>| part.unwrap_or_default().to_string_lossy().to_lowercase();
+    (lower(path.file_name()), lower(path.extension()))
+}
+
+/// The figure of a file that has entries.
+fn figure_of_entries(path: &Path) -> Option<Figure> {
+    match name_of(path).1.as_str() {
+        "l" => Some(Figure::LSystem),
+        "ifs" => Some(Figure::Ifs),
+        _ => None,
+    }
+}
+
 /// Reads a file's text as its name, or failing that its contents, suggest.
 pub fn from_text(text: &str, path: &Path, entry: Option<&str>) -> Result<Scene> {
-    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-    let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
+    if let Some(figure) = figure_of_entries(path) {
+        return fractint::scene(text, figure, entry);
+    }
     if entry.is_some() {
         refuse!("only .l and .ifs files have entries; drop --entry");
     }
-    match extension {
+    let (name, extension) = name_of(path);
+    match extension.as_str() {
         "kfr" => kalles::scene(text),
         "toml" | "" if name.ends_with(".f3.toml") || fraktaler::wrote(text) => {
             fraktaler::scene(text)
@@ -64,6 +83,28 @@ pub fn from_text(text: &str, path: &Path, entry: Option<&str>) -> Result<Scene> 
     }
 }
 
-pub fn entries(_: &Path) -> Result<Vec<(String, String)>> {
-    refuse!("only .l and .ifs files have entries")
+/// The name of each entry in a file, and a few words about it.
+pub fn entries(path: &Path) -> Result<Vec<(String, String)>> {
+    let Some(figure) = figure_of_entries(path) else {
+        refuse!(
+            "{}: only .l and .ifs files have entries; `render open` draws other files",
+            path.display()
+        );
+    };
+    let text = text::read_file(path)?;
+    let describe = |scene: Scene| match (scene.given.map, scene.given.rule) {
+        (Some(maps), _) => format!("maps: {}", maps.len()),
+        (_, rules) => format!("rules: {}", rules.map_or(0, |rules| rules.len())),
+    };
+    let row = |entry: fractint::Entry| {
+        (
+            entry.name.to_owned(),
+            entry.scene(figure).map_or_else(|error| format!("broken: {error}"), describe),
+        )
+    };
+    let rows: Vec<_> = fractint::entries(&text).into_iter().map(row).collect();
+    if rows.is_empty() {
+        refuse!("{}: it has no entries, which look like `Name {{ … }}`", path.display());
+    }
+    Ok(rows)
 }

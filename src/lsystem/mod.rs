@@ -1,10 +1,17 @@
-//! Not built yet.
-use crate::{
-    context::Context,
-    error::{Result, refuse},
-    scene::{Figure, Options},
-    subject::{Need, Subject},
-};
-pub fn plan(_: &mut Options, _: Need, _: &Context) -> Result<Subject> {
-    refuse!("this figure is not built yet")
-}
+//! L-systems: a grammar, a depth, and the segments that a turtle draws from them.
+
+mod chunks;
+mod compass;
+mod curve;
+mod depth;
+mod expand;
+mod fractint;
+mod grammar;
+mod notation;
+mod plan;
+mod stream;
+mod summary;
+mod turtle;
+
+pub use plan::plan;
+pub use stream::{Segment, Segments};

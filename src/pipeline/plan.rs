@@ -39,11 +39,15 @@ impl<'a> Planner<'a> {
         if let Some(option) = Series::swept_option(&scene.given) {
             refuse!("--{option} is a range, which needs --sheet COLSxROWS or --frames N");
         }
-        self.plan_stage(scene, need)
+        self.plan_figure(scene, need, false)
     }
 
-    /// Plans a scene that has no ranges.
+    /// Plans one panel or frame.
     pub(super) fn plan_stage(&mut self, scene: &Scene, need: Need) -> Result<Plan> {
+        self.plan_figure(scene, need, true)
+    }
+
+    fn plan_figure(&mut self, scene: &Scene, need: Need, is_stage: bool) -> Result<Plan> {
         let mut options = scene.options();
         if need == Need::Pixels {
             options.depth.get_or_insert(8);
@@ -51,7 +55,7 @@ impl<'a> Planner<'a> {
         }
         let (figure, context) = (scene.figure, self.context);
         let subject = match figure {
-            Figure::LSystem => lsystem::plan(&mut options, need, context),
+            Figure::LSystem => lsystem::plan(&mut options, need, is_stage, context),
             Figure::Ifs | Figure::Chaos => ifs::plan(figure, &mut options, need, context),
             Figure::Sierpinski | Figure::Cells => cells::plan(figure, &mut options, need),
             _ => escape::plan(scene, &mut options, need, context, &mut self.orbits),

@@ -251,6 +251,20 @@ impl Spec {
 }
 
 impl Options {
+    /// Settles the colours of a figure that is drawn in ink, and its background. With neither an
+    /// ink nor a palette it gets `default_palette`, or else an ink that shows on the background.
+    pub fn inks(&mut self, default_palette: Option<&str>) -> (Vec<Color>, Color) {
+        if self.color.is_none() && self.palette.is_none() {
+            self.palette = default_palette.map(Palette::built_in);
+        }
+        let colors = match &self.palette {
+            Some(palette) => palette.colors().to_vec(),
+            None => vec![*self.color.get_or_insert(Color::ink_for(self.background))],
+        };
+        let background = *self.background.get_or_insert(Color::ground_for(&colors));
+        (colors, background)
+    }
+
     /// Settles how the palette is run through.
     pub fn cycling(&mut self) -> Cycling {
         let density = *self.palette_density.get_or_insert(1.0);

@@ -66,7 +66,17 @@ impl<S: Simd> Lanes<S> {
     /// `self * factor + addend`, rounded once.
     #[inline(always)]
     pub fn mul_add(self, factor: Self, addend: Self) -> Self {
+        if const { cfg!(target_arch = "x86_64") && Self::LEN == 2 } {
+            return self.mul_add_lane_by_lane(factor, addend);
+        }
         Self(self.0.mul_add_precise(factor.0, addend.0))
+    }
+
+    /// The scalar level has no fused instruction of its own. Calling out for one is exact too,
+    /// and keeps an emulation from being inlined thousands of times.
+    #[inline(never)]
+    fn mul_add_lane_by_lane(self, factor: Self, addend: Self) -> Self {
+        Self(S::f64s::from_fn(self.0.token(), |i| self.0[i].mul_add(factor.0[i], addend.0[i])))
     }
 
     #[inline(always)]

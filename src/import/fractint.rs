@@ -1,0 +1,198 @@
+//! Fractint's `.l` and `.ifs` files: named entries between braces.
+
+use crate::error::{Error, Result, refuse};
+use crate::scene::{Dialect, Figure, Input, Scene};
+use crate::text::{excerpt, unknown_name};
+use std::collections::HashSet;
+
+/// One `Name { … }`.
+pub struct Entry<'a> {
+    pub name: &'a str,
+    is_3d: bool,
+    line: usize,
+    /// Its lines and their numbers, without comments.
+    body: Vec<(usize, &'a str)>,
+    is_closed: bool,
+}
+
+/// The entries of a file. Where a name repeats, the first wins.
+pub fn entries(text: &str) -> Vec<Entry<'_>> {
+    let (mut entries, mut is_inside, mut last_word) = (Vec::<Entry>::new(), false, "");
+    for (line, text) in (1..).zip(text.lines()) {
+        let mut rest = text.split(';').next().unwrap_or_default().trim();
+        while !rest.is_empty() {
+            // A name and a brace start an entry even if the last was never closed.
+            let opening = rest.split_once('{').filter(|(head, _)| !is_inside || is_name(head));
+            if let Some((head, after)) = opening {
+                let (name, is_3d) = split_3d(if head.trim().is_empty() { last_word } else { head });
+                entries.push(Entry { name, is_3d, line, body: Vec::new(), is_closed: false });
+                (rest, is_inside, last_word) = (after, true, "");
+            }
+            let Some(entry) = entries.last_mut().filter(|_| is_inside) else {
+                last_word = if is_name(rest) { rest } else { "" };
+                break;
+            };
+            let closing = rest.split_once('}');
+            let (statement, after) = closing.unwrap_or((rest, ""));
+            entry.body.push((line, statement.trim()));
+            (entry.is_closed, is_inside, rest) =
+                (closing.is_some(), closing.is_none(), after.trim());
+        }
+    }
+    // Braces with no name, or with this one, hold comments.
+    let mut seen = HashSet::from([String::new(), "comment".to_owned()]);
+    entries.retain(|entry| seen.insert(entry.name.to_lowercase()));
+    entries
+}
+
+fn is_name(text: &str) -> bool {
+    let (name, is_3d) = split_3d(text);
+    !name.is_empty() && !name.contains('=') && (is_3d || name == text.trim())
+}
+
+/// The first word, and whether `(3D)` follows it.
+fn split_3d(head: &str) -> (&str, bool) {
+    let head = head.trim();
+    let marker = head.to_ascii_lowercase().find("(3d)");
+    (
+        head[..marker.unwrap_or(head.len())].split_whitespace().next().unwrap_or_default(),
+        marker.is_some(),
+    )
+}
+
+pub fn scene(text: &str, figure: Figure, name: Option<&str>) -> Result<Scene> {
+    let entries = entries(text);
+    let entry = match (name, &entries[..]) {
+        (_, []) => refuse!("it has no entries, which look like `Name {{ … }}`"),
+        (None, [only]) => only,
+        (None, [first, ..]) => refuse!(
+            "it has {} entries; choose one, like --entry {}, from those that `render list FILE` shows",
+            entries.len(),
+            excerpt(first.name)
+        ),
+        (Some(name), _) => {
+            let wanted = split_3d(name).0.to_lowercase();
+            let found = entries.iter().find(|entry| entry.name.to_lowercase() == wanted);
+            found.ok_or_else(|| {
+                Error::input(unknown_name("entry", name, entries.iter().map(|entry| entry.name)))
+            })?
+        }
+    };
+    entry.scene(figure).map_err(|error| error.at(format_args!("entry {}", excerpt(entry.name))))
+}
+
+impl Entry<'_> {
+    pub fn scene(&self, figure: Figure) -> Result<Scene> {
+        if !self.is_closed {
+            refuse!("line {}: its `{{` is never closed", self.line);
+        }
+        let mut scene = Scene::of(figure);
+        if figure == Figure::Ifs {
+            self.read_maps(&mut scene)
+        } else {
+            self.read_grammar(&mut scene)
+        }?;
+        Ok(scene)
+    }
+
+    fn read_grammar(&self, scene: &mut Scene) -> Result<()> {
+        let (options, mut rules) = (&mut scene.given, Vec::new());
+        for &(line, statement) in &self.body {
+            let mut words = statement.split([' ', '\t', '=']).filter(|word| !word.is_empty());
+            let (Some(key), value) = (words.next(), words.next().unwrap_or_default()) else {
+                continue;
+            };
+            if key.eq_ignore_ascii_case("angle") {
+                let divisions = Input::new(value).number_in(1.0..=10_000.0);
+                options.angle = Some(
+                    360.0
+                        / divisions
+                            .map_err(|error| error.at(format_args!("line {line}: Angle")))?
+                            .floor(),
+                );
+            } else if key.eq_ignore_ascii_case("axiom") {
+                options.axiom = Some(value.to_owned());
+            } else if key.chars().count() == 1 {
+                rules.push(format!("{key}={value}"));
+            } else {
+                refuse!(
+                    "line {line}: `{}` is not Angle, Axiom or a rule for one symbol",
+                    excerpt(statement)
+                );
+            }
+            if let Some(extra) = words.next().filter(|&extra| extra != "{") {
+                scene.warnings.push(format!(
+                    "line {line}: a space ends the statement, so `{}` is ignored",
+                    excerpt(extra)
+                ));
+            }
+        }
+        if options.axiom.as_ref().is_none_or(String::is_empty) {
+            refuse!("line {}: it has no Axiom", self.line);
+        }
+        let turns = |word: &String| word.contains(['+', '-', '|']);
+        if options.angle.is_none() && options.axiom.iter().chain(&rules).any(turns) {
+            refuse!("line {}: it turns, but has no Angle", self.line);
+        }
+        (options.rule, options.dialect) = (Some(rules), Some(Dialect::Fractint));
+        Ok(())
+    }
+
+    fn read_maps(&self, scene: &mut Scene) -> Result<()> {
+        let mut numbers = Vec::new();
+        for &(line, statement) in &self.body {
+            numbers.extend(
+                Input::new(statement)
+                    .numbers()
+                    .map_err(|error| error.at(format_args!("line {line}")))?,
+            );
+        }
+        let width = if self.is_3d { 13 } else { 7 };
+        if numbers.is_empty() || numbers.len() % width != 0 {
+            refuse!(
+                "line {}: it has {} numbers, and each map needs {width}",
+                self.line,
+                numbers.len()
+            );
+        }
+        // A map with no positive weight is never chosen. If that is all of them, areas decide.
+        let is_weighted = numbers.chunks(width).any(|map| map[width - 1] > 0.0);
+        let maps = numbers.chunks(width).filter(|map| map[width - 1] > 0.0 || !is_weighted);
+        scene.given.map =
+            Some(maps.map(|map| map[..width - usize::from(!is_weighted)].to_vec()).collect());
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const FILE: &str = "{ a note\nof two lines }\nBroken {\n Axiom F\nGood{ ; remark\n ANGLE=6 {\n axiom F+F\n\tf = FF\n f=+F }\n\
+                        good { Axiom X }\nLate\n{\n Axiom D\\90D\n x=\n}\n";
+
+    #[test]
+    fn a_broken_entry_hides_no_other_and_the_first_of_a_name_wins() {
+        assert_eq!(
+            entries(FILE).iter().map(|entry| entry.name).collect::<Vec<_>>(),
+            ["Broken", "Good", "Late"]
+        );
+        let read = |name| scene(FILE, Figure::LSystem, Some(name));
+        let good = read("GOOD").unwrap();
+        assert_eq!(
+            ["angle", "axiom", "rule"].map(|key| good.get(key).unwrap()),
+            ["60.0", "F+F", "f=FF\nf=+F"]
+        );
+        assert_eq!(read("late").unwrap().get("rule").unwrap(), "x=");
+        assert!(read("broken").unwrap_err().to_string().contains("line 3"));
+        assert!(read("god").unwrap_err().to_string().contains("`Good`"));
+    }
+
+    #[test]
+    fn maps_are_read_in_any_layout() {
+        let text = "flat { .5 0 0\n .5 -.04 1, 2 ; first\n 1 0 0 1 0 0 0 }\ndeep (3D) { .5 0 0 0 .5 0 0 0 .5 1 2 3 -1 }";
+        let maps = |name| scene(text, Figure::Ifs, Some(name)).unwrap().given.map.unwrap();
+        assert_eq!(maps("flat"), [[0.5, 0.0, 0.0, 0.5, -0.04, 1.0, 2.0]]);
+        assert_eq!(maps("deep(3D)")[0].len(), 12);
+    }
+}
