@@ -100,9 +100,14 @@ impl Viewport {
         [self.turn.conj(), if self.flip { up } else { -up }]
     }
 
+    /// Where the plane's unit steps right and up lead, in pixels.
+    pub fn basis(&self) -> [Point; 2] {
+        [[1.0, 0.0], [0.0, 1.0]].map(|axis| self.offset_to_pixels(axis))
+    }
+
     /// An offset in the plane as an offset in pixels.
     #[inline]
-    pub fn offset_to_pixels(&self, offset: Point) -> Point {
+    fn offset_to_pixels(&self, offset: Point) -> Point {
         let [x, y] = turned(offset, self.turn);
         let pixel = self.pixel.to_float();
         [x / pixel, if self.flip { y } else { -y } / pixel]

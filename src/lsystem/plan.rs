@@ -174,7 +174,7 @@ fn shape(
     worker: &Worker,
 ) -> Result<Box<dyn Shape>> {
     let limit = MAX_VISITS + 20.0 * f64::from(viewport.size[0]) * f64::from(viewport.size[1]);
-    let basis = [[1.0, 0.0], [0.0, 1.0]].map(|axis| viewport.offset_to_pixels(axis));
+    let basis = viewport.basis();
     let trace = |depth| -> Result<(Traced, u128, bool)> {
         let (traced, extent) = Curve { depth, ..curve.clone() }.trace(
             basis,

@@ -108,8 +108,8 @@ options! {
         /// from the last; several may be listed [default: none]
         avoid("LIST", CHAOS): String = |v| v.string();
         /// Points in the picture; a range A..B suits --frames and --sheet [default: by --quality]
-        points("N", POINTS): Sweep<u64> = |v| v.sweep(|n| n.whole(1..=1_000_000_000_000_000));
-        /// Points for each pixel that the figure covers, when --points is not given [default: 400]
+        points("N", POINTS): Sweep<u64> = |v| v.sweep(|n| n.whole(1..=1_000_000_000_000));
+        /// Points for each pixel that the figure covers, when --points is not given [default: 256]
         quality("N", POINTS): f64 = |v| v.number_in(0.001..=1e6);
         /// Picks the random choices of stochastic rules and point sets [default: 0]
         seed("N", ALL): u64 = |v| v.whole(0..=u64::MAX);
