@@ -34,6 +34,9 @@ mod expr;
 mod geometry;
 mod ifs;
 mod import;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
 mod lsystem;
 mod number;
 mod output;
@@ -55,6 +58,10 @@ pub use output::Format;
 pub use render::Render;
 pub use scene::Scene;
 pub use {image, num_complex};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryPage;
 
 /// The `render` command's `main`. Not part of the library's API.
 #[doc(hidden)]

@@ -3,7 +3,8 @@
 use super::deep::{OrbitCache, Perturbation};
 use super::dynamics::{Dynamics, Method};
 use super::formula::Interpreter;
-use super::kernel::{self, Map, Setting};
+use super::kernel::{self, Setting};
+use super::map::Map;
 use super::power::{Fold, Power, Square};
 use super::samples::{Points, Samples};
 use super::trace::Tracing;
@@ -85,48 +86,50 @@ struct Call<'a, S> {
     worker: &'a Worker,
 }
 
-/// Vectors in flight for a typed formula: enough to bury the cost of decoding an operation.
-const INTERPRETED: usize = 8;
+/// Vectors in flight for a typed formula: enough to share the cost of decoding an instruction,
+/// and few enough for AVX2's registers.
+const INTERPRETED: usize = 6;
 
 impl<S: Simd> Call<'_, S> {
     /// Adding a kernel means implementing [`Map`] and giving it a line here.
     fn with(self, method: &Method) {
         let (simd, traced) = (self.simd, self.setting.tracing.is_on());
         match *method {
-            Method::Strided(power) if traced => self.run::<_, 2, true>(power),
+            Method::Strided(power) if traced => self.run::<_, 2, 2>(power),
             Method::Strided(Power { fold, exponent: 2 }) => match fold {
                 Fold::None => self.run_square::<{ Fold::None as u8 }>(),
                 Fold::Conjugate => self.run_square::<{ Fold::Conjugate as u8 }>(),
                 Fold::Absolute => self.run_square::<{ Fold::Absolute as u8 }>(),
             },
-            Method::Strided(power) => self.run::<_, 4, false>(power),
+            Method::Strided(power) => self.run::<_, 4, 0>(power),
             Method::Tested { ref step, ref start } => {
                 let map = Interpreter::<S, INTERPRETED, false>::new(simd, step, start);
                 if traced {
-                    self.run::<_, INTERPRETED, true>(map)
+                    self.run::<_, INTERPRETED, INTERPRETED>(map)
                 } else {
-                    self.run::<_, INTERPRETED, false>(map)
+                    self.run::<_, INTERPRETED, 0>(map)
                 }
             }
             Method::Newton { ref step, ref start } => {
-                self.run::<_, INTERPRETED, false>(Interpreter::<S, INTERPRETED, true>::new(
+                self.run::<_, INTERPRETED, 0>(Interpreter::<S, INTERPRETED, true>::new(
                     simd, step, start,
                 ));
             }
         }
     }
 
-    /// A squaring takes about seven cycles to finish and under two to issue, so it needs five or
-    /// six vectors in flight, if the level has the registers for them.
+    /// A squaring takes about seven cycles to finish and under two to issue, so it needs five
+    /// vectors in flight. More would only crowd the registers.
     fn run_square<const FOLD: u8>(self) {
-        if const { Lanes::<S>::LEN == 4 } {
-            self.run::<_, 5, false>(Square::<FOLD>);
+        if const { Lanes::<S>::LEN > 2 || cfg!(target_arch = "aarch64") } {
+            self.run::<_, 5, 0>(Square::<FOLD>);
         } else {
-            self.run::<_, 6, false>(Square::<FOLD>);
+            // Scalar code gains nothing from a loop of its own.
+            self.run::<_, 4, 0>(Power::square(FOLD));
         }
     }
 
-    fn run<M: Map<S, N>, const N: usize, const TRACED: bool>(self, map: M) {
+    fn run<M: Map<S, N>, const N: usize, const TRACED: usize>(self, map: M) {
         kernel::sample::<S, M, N, TRACED>(
             self.simd,
             map,

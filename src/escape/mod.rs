@@ -3,20 +3,21 @@
 //! An [`Engine`] turns points into [`Samples`](samples::Samples), directly in `f64` or by
 //! perturbation; a shader turns those into colours; `paint` decides which points to ask for.
 
-pub mod deep;
-pub mod dynamics;
-pub mod engine;
+mod deep;
+mod dynamics;
+mod engine;
 mod formula;
 mod kernel;
 pub mod look;
+mod map;
 pub mod measure;
 mod paint;
-pub mod power;
+mod power;
 mod probe;
 pub mod samples;
 mod shade;
-mod survey;
-pub mod trace;
+pub mod survey;
+mod trace;
 
 pub use deep::OrbitCache;
 pub use probe::Probe;

@@ -1,6 +1,6 @@
 //! z → fold(z)^p + c: the Mandelbrot set, the tricorn and the Burning Ship.
 
-use super::kernel::Map;
+use super::map::Map;
 use super::samples::Z;
 use super::trace::Tangents;
 use crate::number::{Cx, Real};
@@ -22,6 +22,11 @@ pub struct Power {
 impl Power {
     pub const MANDELBROT: Self = Self { fold: Fold::None, exponent: 2 };
 
+    /// The squaring map whose fold is `fold as u8`.
+    pub const fn square(fold: u8) -> Self {
+        Self { fold: [Fold::None, Fold::Conjugate, Fold::Absolute][fold as usize], exponent: 2 }
+    }
+
     /// The same map, as it would be typed.
     pub fn formula(self) -> String {
         let folded = match self.fold {
@@ -39,12 +44,6 @@ impl Power {
             Fold::Conjugate => z.conj(),
             Fold::Absolute => Cx::new(z.re.abs(), z.im.abs()),
         }
-    }
-
-    #[inline(always)]
-    pub fn apply<T: Real>(self, z: Cx<T>, c: Cx<T>) -> Cx<T> {
-        let z = self.folded(z);
-        if self.exponent == 2 { z.square_add(c) } else { z.powi(self.exponent - 1).mul_add(z, c) }
     }
 
     /// Carries two tangents at `z` through a step in which c moves by `shifts`.
@@ -97,16 +96,37 @@ fn change_of_abs<T: Real>(x: T, delta: T) -> T {
     x.if_negative(moved.if_negative(-delta, crossing), moved.if_negative(-crossing, delta))
 }
 
-/// Past a radius of 2 these orbits only grow, so one test after several steps misses no escape.
-const STRIDE: u32 = 8;
-
+/// This serves only bailouts of at least 2 and |c|, past which these orbits only grow.
 impl<S: Simd, const N: usize> Map<S, N> for Power {
-    const STRIDE: u32 = STRIDE;
+    const RETURNS: bool = false;
 
     #[inline(always)]
     fn step(&mut self, z: &mut [Z<S>; N], c: &[Z<S>; N]) {
+        // Each choice is made once for the block, not once for each vector.
+        if self.fold != Fold::None {
+            for z in z.iter_mut() {
+                *z = self.folded(*z);
+            }
+        }
+        if self.exponent == 2 {
+            for (z, c) in z.iter_mut().zip(c) {
+                *z = z.square_add(*c);
+            }
+            return;
+        }
+        let (mut raised, lower) = (*z, self.exponent - 1);
+        for bit in (0..lower.ilog2()).rev() {
+            for raised in &mut raised {
+                *raised = raised.square();
+            }
+            if lower >> bit & 1 == 1 {
+                for (raised, z) in raised.iter_mut().zip(&*z) {
+                    *raised = *raised * *z;
+                }
+            }
+        }
         for i in 0..N {
-            z[i] = self.apply(z[i], c[i]);
+            z[i] = raised[i].mul_add(z[i], c[i]);
         }
     }
 
@@ -129,12 +149,11 @@ impl<S: Simd, const N: usize> Map<S, N> for Power {
 pub struct Square<const FOLD: u8>;
 
 impl<S: Simd, const N: usize, const FOLD: u8> Map<S, N> for Square<FOLD> {
-    const STRIDE: u32 = STRIDE;
+    const RETURNS: bool = false;
 
     #[inline(always)]
     fn step(&mut self, z: &mut [Z<S>; N], c: &[Z<S>; N]) {
-        let fold = const { [Fold::None, Fold::Conjugate, Fold::Absolute][FOLD as usize] };
-        Power { fold, exponent: 2 }.step(z, c);
+        const { Power::square(FOLD) }.step(z, c);
     }
 }
 

@@ -16,7 +16,9 @@ use crate::view::Viewport;
 
 pub struct Probe {
     pub engine: Engine,
-    size: [u32; 2],
+    #[cfg(feature = "internals")]
+    pub dynamics: Dynamics,
+    pub viewport: Viewport,
 }
 
 impl Probe {
@@ -28,15 +30,20 @@ impl Probe {
         let (max_iter, orbits) = (options.max_iter.unwrap_or(1000), &mut OrbitCache::default());
         let engine =
             Engine::new(&dynamics, &viewport, max_iter, Tracing::default(), orbits, context)?;
-        Ok(Self { engine, size: viewport.size })
+        Ok(Self {
+            engine,
+            #[cfg(feature = "internals")]
+            dynamics,
+            viewport,
+        })
     }
 
     /// Every pixel, in the pieces that a render would ask for.
     pub fn tiles(&self) -> Vec<Points<'static>> {
         let in_band = |rows: std::ops::Range<u32>| {
-            tiles(self.size[0] as usize, rows.len())
-                .map(move |columns| centers(self.size, &columns, &rows, 0))
+            tiles(self.viewport.size[0] as usize, rows.len())
+                .map(move |columns| centers(self.viewport.size, &columns, &rows, 0))
         };
-        Banding::of(self.size).ranges().into_iter().flat_map(in_band).collect()
+        Banding::of(self.viewport.size).ranges().into_iter().flat_map(in_band).collect()
     }
 }

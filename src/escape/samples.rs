@@ -2,7 +2,8 @@
 
 use crate::geometry::Point;
 use crate::number::Cx;
-use crate::simd::{Lanes, Mask, Simd};
+use crate::simd::{Lanes, MAX_LANES, Mask, Simd};
+use std::ops::Range;
 
 /// A vector of complex numbers.
 pub type Z<S> = Cx<Lanes<S>>;
@@ -28,17 +29,10 @@ impl Points<'_> {
         }
     }
 
-    /// The places from `index` on.
-    #[inline(always)]
-    pub fn load<S: Simd>(&self, simd: S, index: usize) -> [Lanes<S>; 2] {
-        match *self {
-            Self::Grid { first, spacing, size } => {
-                let (index, width) = (Lanes::counting_from(simd, index), size[0] as i64 as f64);
-                let row = ((index + 0.5) * (1.0 / width)).floor();
-                [(index - row * width) * spacing[0] + first[0], row * spacing[1] + first[1]]
-            }
-            Self::List { x, y } => [Lanes::load(simd, x, index), Lanes::load(simd, y, index)],
-        }
+    /// The x and the y of a grid's points from `index` on.
+    #[cold]
+    fn gather(self, index: usize) -> [[f64; MAX_LANES]; 2] {
+        [0, 1].map(|axis| std::array::from_fn(|lane| self.get(index + lane)[axis]))
     }
 
     pub fn get(&self, index: usize) -> Point {
@@ -49,6 +43,75 @@ impl Points<'_> {
             }
             Self::List { x, y } => [x[index], y[index]],
         }
+    }
+}
+
+/// Deals out points a vector at a time. A grid is dealt in strips as high as a block is long, so
+/// that a block is a patch of close pixels, which tend to escape together.
+pub struct Blocks<'a> {
+    points: Points<'a>,
+    pub len: usize,
+    /// The grid's size; a list, or a grid narrower than a vector, is one long row.
+    size: [usize; 2],
+    strip_rows: usize,
+    /// The rows of the current strip, and the next vector's place in it.
+    strip: Range<usize>,
+    column: usize,
+    row: usize,
+}
+
+impl<'a> Blocks<'a> {
+    pub fn new(points: Points<'a>, strip_rows: usize, lanes: usize) -> Self {
+        let len = points.len();
+        let size = match points {
+            Points::Grid { size, .. } if size[0] >= lanes => size,
+            _ => [len.next_multiple_of(lanes), usize::from(len > 0)],
+        };
+        Self { points, len, size, strip_rows, strip: 0..strip_rows.min(size[1]), column: 0, row: 0 }
+    }
+
+    #[inline(always)]
+    pub fn is_done(&self) -> bool {
+        self.strip.start == self.size[1]
+    }
+
+    /// The index of the next vector's first point, which is `len` once none is left, and the
+    /// vector's places.
+    #[inline(always)]
+    pub fn next<S: Simd>(&mut self, simd: S) -> (usize, [Lanes<S>; 2]) {
+        let mut places = [Lanes::splat(simd, 0.0); 2];
+        if self.is_done() {
+            return (self.len, places);
+        }
+        // The last vector of a row overlaps the one before, rather than running into the next row.
+        let column = self.column.min(self.size[0] - Lanes::<S>::LEN);
+        match self.points {
+            Points::Grid { first, spacing, size } if size == self.size => {
+                let y = self.row as i64 as f64 * spacing[1] + first[1];
+                places = [
+                    Lanes::counting_from(simd, column) * spacing[0] + first[0],
+                    Lanes::splat(simd, y),
+                ];
+            }
+            Points::List { x, y } => {
+                places = [Lanes::load(simd, x, column), Lanes::load(simd, y, column)]
+            }
+            narrow => {
+                let [x, y] = narrow.gather(column);
+                places = [Lanes::load(simd, &x, 0), Lanes::load(simd, &y, 0)];
+            }
+        }
+        let index = self.row * self.size[0] + column;
+        self.row += 1;
+        if self.row == self.strip.end {
+            self.column += Lanes::<S>::LEN;
+            if self.column >= self.size[0] {
+                (self.column, self.strip) =
+                    (0, self.row..self.size[1].min(self.row + self.strip_rows));
+            }
+            self.row = self.strip.start;
+        }
+        (index, places)
     }
 }
 
@@ -73,6 +136,8 @@ pub enum Column {
     Closest,
 }
 
+/// The most numbers that any kernel keeps for an unfinished orbit.
+pub const LARGEST_STATE: usize = 19;
 pub const COLUMNS: usize = Column::Closest as usize + 1;
 
 /// A value in each column for each point.
@@ -80,17 +145,15 @@ pub const COLUMNS: usize = Column::Closest as usize + 1;
 pub struct Samples {
     columns: [Vec<f64>; COLUMNS],
     len: usize,
+    /// Room for a deep zoom's unfinished orbits, kept since fresh memory is slow.
+    pub backlogs: [Backlog<LARGEST_STATE>; 2],
 }
 
 impl Samples {
     /// Makes room for `len` points in the first `columns` columns.
     pub fn prepare(&mut self, len: usize, columns: usize) {
         self.len = len;
-        for column in
-            self.columns[..columns].iter_mut().filter(|column| column.len() < len + PADDING)
-        {
-            column.resize(len + PADDING, 0.0);
-        }
+        make_room(&mut self.columns[..columns], len);
     }
 
     /// The sum of the counts of the points that escaped.
@@ -115,6 +178,17 @@ impl Samples {
         }
     }
 
+    /// Empties a list of orbits, each an index and then `columns` results.
+    pub fn scatter_all(&mut self, finished: &mut Backlog<{ COLUMNS + 1 }>, columns: usize) {
+        let [indices, results @ ..] = &finished.columns;
+        for (column, values) in self.columns.iter_mut().zip(&results[..columns]) {
+            for (&index, &value) in indices[..finished.len].iter().zip(values) {
+                column[index as u32 as usize] = value;
+            }
+        }
+        finished.len = 0;
+    }
+
     /// Stores the results of the chosen lanes, each at its own index.
     #[inline(always)]
     pub fn scatter<S: Simd>(&mut self, chosen: Mask<S>, indices: Lanes<S>, values: &[Lanes<S>]) {
@@ -130,17 +204,35 @@ impl Samples {
     }
 }
 
+fn make_room(columns: &mut [Vec<f64>], len: usize) {
+    for column in columns.iter_mut().filter(|column| column.len() < len + PADDING) {
+        *column = vec![0.0; len + PADDING];
+    }
+}
+
 /// Unfinished orbits, packed with no gaps, as columns of numbers.
 pub struct Backlog<const N: usize> {
     columns: [Vec<f64>; N],
     pub len: usize,
 }
 
+impl<const N: usize> Default for Backlog<N> {
+    fn default() -> Self {
+        Self { columns: std::array::from_fn(|_| Vec::new()), len: 0 }
+    }
+}
+
 impl<const N: usize> Backlog<N> {
-    /// Holds up to `capacity` orbits in the first `columns` columns.
     pub fn new(capacity: usize, columns: usize) -> Self {
-        let column = |i| if i < columns { vec![0.0; capacity + PADDING] } else { Vec::new() };
-        Self { columns: std::array::from_fn(column), len: 0 }
+        let mut backlog = Self::default();
+        backlog.reset(capacity, columns);
+        backlog
+    }
+
+    /// Empties it, and makes room for `capacity` orbits in the first `columns` columns.
+    pub fn reset(&mut self, capacity: usize, columns: usize) {
+        self.len = 0;
+        make_room(&mut self.columns[..columns], capacity);
     }
 
     #[inline(always)]

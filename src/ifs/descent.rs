@@ -153,10 +153,7 @@ fn bounds<S: Simd>(simd: S, projection: &Projection, outline: &Columns) -> Rect 
         let [x, y] = project(simd, projection, outline, at);
         (min, max) = ([min[0].min(x), min[1].min(y)], [max[0].max(x), max[1].max(y)]);
     }
-    Rect {
-        min: [-(-min[0]).greatest(), -(-min[1]).greatest()],
-        max: [max[0].greatest(), max[1].greatest()],
-    }
+    Rect { min: [min[0].least(), min[1].least()], max: [max[0].greatest(), max[1].greatest()] }
 }
 
 impl Histogram {

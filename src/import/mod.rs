@@ -1,6 +1,6 @@
 //! Opens files as scenes: render's own, and other programs'.
 
-mod fractint;
+pub mod fractint;
 mod fraktaler;
 mod kalles;
 mod png;

@@ -14,7 +14,7 @@ pub const ZLIB_HEADER: [u8; 2] = [0x78, 0x01];
 /// An empty last block.
 pub const LAST_BLOCK: [u8; 2] = [0x03, 0x00];
 
-/// Higher levels take over twice as long for a tenth less.
+/// Level 1 is half as large again on curves, and higher ones are slower for a tenth less.
 const SEARCH_LEVEL: i32 = 2;
 /// Under this many bytes, the code table of [`deflate_periodic`] costs more than it saves.
 const SMALL_BAND: usize = 1 << 14;

@@ -1,6 +1,6 @@
 //! File formats. Each takes a [`Subject`]'s content and streams it out.
 
-mod deflate;
+pub mod deflate;
 mod huffman;
 mod jpeg;
 mod npy;

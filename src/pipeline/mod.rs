@@ -4,7 +4,7 @@ pub mod bands;
 mod draft;
 mod frames;
 mod merge;
-mod part;
+pub mod part;
 mod plan;
 mod resume;
 mod series;

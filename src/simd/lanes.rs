@@ -128,6 +128,12 @@ impl<S: Simd> Lanes<S> {
         self.0.reduce_max()
     }
 
+    /// The least lane. None may be NaN.
+    #[inline(always)]
+    pub fn least(self) -> f64 {
+        self.0.reduce_min()
+    }
+
     #[inline(always)]
     pub fn lt(self, other: Self) -> Mask<S> {
         Mask(self.0.simd_lt(other.0))

@@ -76,7 +76,7 @@ pub struct Brush<'a> {
 
 impl<'a> Brush<'a> {
     pub fn new(detail: Detail, inks: &'a Inks, worker: Worker) -> Self {
-        let canvas = Canvas { radius: detail.radius, ..Canvas::default() };
+        let canvas = Canvas::new(detail.radius);
         Self {
             canvas,
             inks,
@@ -114,7 +114,7 @@ impl<'a> Brush<'a> {
             brush.canvas.reset(corner, size, false);
             tree.trace_items(part, bounds, brush.cluster_size(), &mut brush);
             brush.flush();
-            self.sprite_masks += brush.canvas.masks.len() + 16;
+            self.sprite_masks += brush.canvas.masks.len() + 300;
             brush.canvas
         });
         sprite::stamp(&mut self.canvas, sprite, position, self.inks.light(tint));

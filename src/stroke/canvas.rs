@@ -6,12 +6,16 @@ use crate::color::Light;
 use crate::geometry::{Point, Rect, step};
 use crate::simd::{Level, Simd, dispatch};
 use fearless_simd::prelude::*;
+use std::ops::Range;
 
 pub const SAMPLES: usize = 64;
 /// No sample is further than this from its pixel's centre.
 const HALF_DIAGONAL: f32 = 0.7072;
 /// In a box of up to this many pixels, testing them all is quicker than choosing which to test.
 const SMALL_BOX: usize = 32;
+
+/// Upright and level strokes up to this many pixels wide have a quicker way.
+const NARROW: usize = 8;
 
 /// The samples' offsets from the pixel's centre, by axis.
 const OFFSETS: [[f32; SAMPLES]; 2] = {
@@ -35,9 +39,14 @@ pub struct Canvas {
     pub colors: Vec<Light>,
     pub radius: f64,
     pub is_blank: bool,
+    column_terms: Box<ColumnTerms>,
 }
 
 impl Canvas {
+    pub fn new(radius: f64) -> Self {
+        Self { radius, ..Self::default() }
+    }
+
     /// Clears the canvas and moves it.
     pub fn reset(&mut self, corner: [i64; 2], size: [usize; 2], colored: bool) {
         if !self.is_blank {
@@ -95,6 +104,10 @@ impl Canvas {
         let bounds = bounds.grown(self.radius);
         let columns = pixels(bounds.min[0], bounds.max[0], size[0]);
         let rows = pixels(bounds.min[1], bounds.max[1], size[1]);
+        let is_square_on = ends[0][0] == ends[1][0] || ends[0][1] == ends[1][1];
+        if is_square_on && columns.len().min(rows.len()) <= NARROW {
+            return self.stroke_square_on::<S, COLORED>(simd, ends, [columns, rows], color);
+        }
         let capsule = Capsule::new(simd, ends, self.radius);
 
         if columns.len() * rows.len() <= SMALL_BOX {
@@ -119,11 +132,79 @@ impl Canvas {
             }
         }
     }
+
+    /// A stroke along an axis, or a dot. A sample's squared distance is then a term for its column
+    /// plus a term for its row, which leaves one comparison for each pixel.
+    #[inline(always)]
+    fn stroke_square_on<S: Simd, const COLORED: bool>(
+        &mut self,
+        simd: S,
+        ends: [Point; 2],
+        [columns, rows]: [Range<usize>; 2],
+        color: Light,
+    ) {
+        let lanes = S::f32s::LEN;
+        let bounds = Rect::spanning(ends[0], ends[1]);
+        let (middle, size, radius) = (bounds.center(), bounds.size(), self.radius as f32);
+        for left in columns.clone().step_by(NARROW) {
+            let columns = left..columns.end.min(left + NARROW);
+            for (terms, x) in self.column_terms.0.iter_mut().zip(columns.clone()) {
+                squared_gaps(simd, &OFFSETS[0], x, middle[0], size[0], terms);
+            }
+            for y in rows.clone() {
+                let mut allowed = [0.0; SAMPLES];
+                squared_gaps(simd, &OFFSETS[1], y, middle[1], size[1], &mut allowed);
+                for allowed in &mut allowed {
+                    *allowed = radius * radius - *allowed;
+                }
+                for (column, x) in columns.clone().enumerate() {
+                    let (terms, mut mask) = (&self.column_terms.0[column % NARROW], 0);
+                    for i in 0..SAMPLES / lanes {
+                        let term = S::f32s::from_slice(simd, &terms[i * lanes..][..lanes]);
+                        let inside =
+                            term.simd_le(S::f32s::from_slice(simd, &allowed[i * lanes..][..lanes]));
+                        mask |= inside.to_bitmask() << (i * lanes);
+                    }
+                    self.deposit::<COLORED>(y * self.size[0] + x, mask, color);
+                }
+            }
+        }
+    }
+}
+
+/// Scratch space, aligned for the widest vectors.
+#[repr(align(64))]
+struct ColumnTerms([[f32; SAMPLES]; NARROW]);
+
+impl Default for ColumnTerms {
+    fn default() -> Self {
+        Self([[0.0; SAMPLES]; NARROW])
+    }
+}
+
+/// Along one axis: the square of each sample's distance from an interval.
+#[inline(always)]
+fn squared_gaps<S: Simd>(
+    simd: S,
+    offsets: &[f32; SAMPLES],
+    pixel: usize,
+    middle: f64,
+    length: f64,
+    gaps: &mut [f32; SAMPLES],
+) {
+    let (from_middle, half, lanes) =
+        ((pixel as i64 as f64 + 0.5 - middle) as f32, (length * 0.5) as f32, S::f32s::LEN);
+    for i in 0..SAMPLES / lanes {
+        let gap = ((S::f32s::from_slice(simd, &offsets[i * lanes..][..lanes]) + from_middle).abs()
+            - half)
+            .max(0.0);
+        (gap * gap).store_slice(&mut gaps[i * lanes..][..lanes]);
+    }
 }
 
 /// The pixels, out of `count`, that an interval touches.
 #[inline(always)]
-fn pixels(from: f64, to: f64, count: f64) -> std::ops::Range<usize> {
+fn pixels(from: f64, to: f64, count: f64) -> Range<usize> {
     let end = if to + 1.0 < count { to + 1.0 } else { count };
     from as u32 as usize..end as u32 as usize
 }

@@ -11,7 +11,7 @@ use super::range::Range;
 use super::track::{self, STRIDE, Skip, Track};
 use crate::context::Worker;
 use crate::escape::power::Power;
-use crate::escape::samples::{Backlog, COLUMNS, Column, PADDING, Points, Samples};
+use crate::escape::samples::{Backlog, COLUMNS, Column, LARGEST_STATE, PADDING, Points, Samples};
 use crate::escape::trace::{History, Tangents, Tracing};
 use crate::number::{Cx, Wide};
 use crate::simd::{Lanes, Mask, Simd, vectorized};
@@ -24,7 +24,7 @@ const MUST_LEAVE: f64 = 1.0 / 16.0;
 const MAY_LEAVE: f64 = 256.0;
 
 /// Numbers that describe a pixel in the backlog, with tracing and without.
-const TRACED_STATE: usize = 19;
+const TRACED_STATE: usize = LARGEST_STATE;
 const PLAIN_STATE: usize = 8;
 
 /// One vector's worth of pixels.
@@ -87,20 +87,16 @@ pub fn sample<S: Simd, const TRACED: bool>(
 ) {
     let state = if TRACED { TRACED_STATE } else { PLAIN_STATE };
     samples.prepare(points.len(), Run::<S, TRACED>::RESULTS);
-    let mut run = Run::<S, TRACED> {
-        simd,
-        deep,
-        samples,
-        backlog: Backlog::new(points.len(), state),
-        worker,
-    };
+    let [mut backlog, mut waiting] = std::mem::take(&mut samples.backlogs);
+    backlog.reset(points.len(), state);
+    waiting.reset(points.len(), state);
+    let mut run = Run::<S, TRACED> { simd, deep, samples, backlog, worker };
     let (mut wide, mut plain) = (Vec::new(), Vec::new());
 
     for indices in compact_order(points).chunks(GROUP) {
         run.start(points, indices, &mut wide);
         run.walk(deep.central.as_ref().unwrap_or(&deep.critical), &mut wide, &mut plain);
     }
-    let mut waiting = Backlog::new(points.len(), state);
     while run.backlog.len > 0 && !worker.is_cancelled() {
         waiting.len = 0;
         std::mem::swap(&mut waiting, &mut run.backlog);
@@ -109,6 +105,7 @@ pub fn sample<S: Simd, const TRACED: bool>(
             run.walk(&deep.critical, &mut wide, &mut plain);
         }
     }
+    run.samples.backlogs = [run.backlog, waiting];
 }
 
 /// The indices of the points, in squares rather than rows: close pixels stay together longer.
@@ -271,47 +268,65 @@ impl<S: Simd, const TRACED: bool> Run<'_, S, TRACED> {
             if let Some((skip, steps)) = track.skip(stride, largest) {
                 walk.at += steps;
                 self.skip(skip, track.trails.get(walk.at / STRIDE), group);
-            } else if !(TRACED || T::IS_WIDE)
-                && track.allowances.get(stride).is_some_and(|allowed| largest < allowed.untested)
-            {
-                match self.deep.power {
-                    Power::MANDELBROT if const { Lanes::<S>::LEN == 8 } => {
-                        self.step_untested::<T, 8>(Power::MANDELBROT, walk, group)
-                    }
-                    Power::MANDELBROT => self.step_untested::<T, 4>(Power::MANDELBROT, walk, group),
-                    power => self.step_untested::<T, 4>(power, walk, group),
-                }
-            } else if TRACED || T::IS_WIDE {
+            } else if const { TRACED || T::IS_WIDE } {
                 self.step_tested::<T, 1>(self.deep.power, walk, group);
-            } else if self.deep.power == Power::MANDELBROT {
-                self.step_tested::<T, 4>(Power::MANDELBROT, walk, group);
             } else {
-                self.step_tested::<T, 2>(self.deep.power, walk, group);
+                self.step_plain([smallest, largest], walk, group);
             }
         }
         false
     }
 
+    /// Picks the loop for a stride in `f64`. The commonest formula gets loops of its own.
+    #[inline(always)]
+    fn step_plain<T: Range<S>>(
+        &mut self,
+        [smallest, largest]: [f64; 2],
+        walk: &mut Walk,
+        group: &mut [Pixels<S, T>],
+    ) {
+        // A long run might carry a difference down past what `f64` holds.
+        let longest =
+            if self.deep.narrowest > f64::NEG_INFINITY && smallest < self.deep.narrowest / 4.0 {
+                STRIDE
+            } else {
+                usize::MAX
+            };
+        let steps = walk.track.untested(walk.at / STRIDE, largest).min(longest);
+        let is_safe = steps > 0;
+        if const { Lanes::<S>::LEN > 2 || cfg!(target_arch = "aarch64") }
+            && self.deep.power == Power::MANDELBROT
+        {
+            match is_safe {
+                true if const { Lanes::<S>::LEN == 8 } => {
+                    self.step_untested::<T, 8>(Power::MANDELBROT, steps, walk, group)
+                }
+                true => self.step_untested::<T, 4>(Power::MANDELBROT, steps, walk, group),
+                false => self.step_tested::<T, 4>(Power::MANDELBROT, walk, group),
+            }
+        } else if is_safe {
+            self.step_untested::<T, 4>(self.deep.power, steps, walk, group);
+        } else {
+            self.step_tested::<T, 2>(self.deep.power, walk, group);
+        }
+    }
+
     /// The ranks of the smallest difference that is not zero, and of the largest.
     #[inline(always)]
     fn ranks<T: Range<S>>(&self, group: &[Pixels<S, T>]) -> [f64; 2] {
-        let zero = T::splat(self.simd, Wide::ZERO);
-        let (mut smallest, mut largest) = (zero.constant(1.0), zero);
+        let (zero, one) =
+            (T::splat(self.simd, Wide::ZERO).order(), T::from_plain(self.splat(1.0)).order());
+        let (mut smallest, mut largest) = (one, zero);
         let watch_smallest = self.deep.narrowest > f64::NEG_INFINITY;
         for pixels in group {
-            let size = pixels.delta.taxicab();
-            largest = T::select(pixels.live & largest.is_below(size), size, largest);
+            let size = pixels.live.select(pixels.delta.taxicab().order(), zero);
+            largest = size.max(largest);
             if watch_smallest {
-                smallest = T::select(
-                    pixels.live & zero.is_below(size) & size.is_below(smallest),
-                    size,
-                    smallest,
-                );
+                smallest = zero.lt(size).select(size, one).min(smallest);
             }
         }
-        let smallest =
-            if watch_smallest { -(-track::rank(smallest.to_wide())).greatest() } else { 0.0 };
-        [smallest, track::rank(largest.to_wide()).greatest()]
+        let smallest = if watch_smallest { T::rank_of(smallest.least()) } else { 0.0 };
+        [smallest, T::rank_of(largest.greatest())]
     }
 
     #[inline(always)]
@@ -331,11 +346,12 @@ impl<S: Simd, const TRACED: bool> Run<'_, S, TRACED> {
         }
     }
 
-    /// The hot loop: a stride in which nothing can happen to any pixel.
+    /// The hot loop: strides in which nothing can happen to any pixel.
     #[inline(always)]
     fn step_untested<T: Range<S>, const N: usize>(
         &self,
         power: Power,
+        steps: usize,
         walk: &mut Walk,
         group: &mut [Pixels<S, T>],
     ) {
@@ -348,7 +364,7 @@ impl<S: Simd, const TRACED: bool> Run<'_, S, TRACED> {
             if !any.any() {
                 continue;
             }
-            for index in walk.at..walk.at + STRIDE {
+            for index in walk.at..walk.at + steps {
                 let reference = T::reference(self.simd, &walk.track.orbit, index);
                 for (delta, pixels) in deltas.iter_mut().zip(&*block) {
                     *delta = power.perturb(reference, *delta, pixels.shift);
@@ -358,7 +374,7 @@ impl<S: Simd, const TRACED: bool> Run<'_, S, TRACED> {
                 pixels.delta = delta;
             }
         }
-        walk.at += STRIDE;
+        walk.at += steps;
     }
 
     /// A stride in which pixels may escape or leave.

@@ -21,7 +21,7 @@ use crate::view::Viewport;
 use orbit::Seed;
 use track::Track;
 
-/// A reference orbit and its tables take about 45 bytes a step, so this is some 2 GB.
+/// A reference orbit and its tables take about 50 bytes a step, so this is 2.5 GB.
 const MAX_ITER: u32 = 50_000_000;
 /// Bits beyond those that tell pixels apart, for the rounding of a long orbit to wear away.
 const SPARE_BITS: f64 = 96.0;
@@ -55,7 +55,7 @@ impl Perturbation {
             refuse!(
                 "a zoom this deep keeps a reference orbit in memory, which would take {} GB at \
                  --max-iter {max_iter}; the limit is {MAX_ITER}",
-                u64::from(max_iter) * 45 / 1_000_000_000
+                u64::from(max_iter) * 50 / 1_000_000_000
             );
         }
         let (pixel, exponent) = (viewport.pixel, f64::from(power.exponent));

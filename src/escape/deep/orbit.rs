@@ -5,8 +5,8 @@ use crate::error::{Error, Result};
 use crate::escape::power::{Fold, Power};
 use crate::number::{Cx, Wide};
 use crate::scene::ExactPoint;
-use dashu_int::ops::Abs;
-use dashu_int::{IBig, Sign, Word};
+use dashu_int::IBig;
+use dashu_int::ops::{Abs, BitTest};
 use std::sync::Arc;
 
 /// Coordinates below two to this power are stored at this size, with the rest of their exponent
@@ -33,6 +33,8 @@ pub struct Orbit {
     bits: usize,
     z: [IBig; 2],
     c: [IBig; 2],
+    /// The relative error in the product of all the points, from rounding them.
+    drift: Cx,
 }
 
 /// Orbits that later views may use again, or go on with.
@@ -64,7 +66,8 @@ impl Orbit {
         let bits = bits.next_multiple_of(64);
         let fixed = |point: &ExactPoint| point.0.each_ref().map(|part| part.to_fixed(bits as i64));
         let (z, c) = (fixed(&seed.start), fixed(&seed.c));
-        let mut orbit = Self { seed, points: Vec::new(), exponents: Vec::new(), bits, z, c };
+        let mut orbit =
+            Self { seed, points: Vec::new(), exponents: Vec::new(), bits, z, c, drift: Cx::ZERO };
         orbit.record();
         orbit
     }
@@ -129,25 +132,43 @@ impl Orbit {
     }
 
     fn record(&mut self) {
-        let parts = self.z.each_ref().map(|part| to_wide(part, self.bits));
+        let [(re, re_rest), (im, im_rest)] = self.z.each_ref().map(|part| to_wide(part, self.bits));
+        let parts = [re, im];
         let extra = parts
             .map(|part| if part == Wide::ZERO { 0.0 } else { (part.exponent - TINY).min(0.0) });
+        let stored =
+            |i: usize| Wide { exponent: parts[i].exponent - extra[i], ..parts[i] }.to_float();
+        let mut point = Cx::new(stored(0), stored(1));
         if extra != [0.0; 2] {
             self.exponents.resize(self.points.len(), [0; 2]);
             self.exponents.push(extra.map(|exponent| exponent as i32));
+        } else if self.seed.power.fold != Fold::Absolute && (1e-100..4.0).contains(&point.norm()) {
+            point =
+                self.round_without_drift(point, Cx::new(re_rest.to_float(), im_rest.to_float()));
         }
-        let stored =
-            |i: usize| Wide { exponent: parts[i].exponent - extra[i], ..parts[i] }.to_float();
-        self.points.push(Cx::new(stored(0), stored(1)));
+        if self.seed.power.fold == Fold::Conjugate {
+            self.drift = self.drift.conj();
+        }
+        self.points.push(point);
+    }
+
+    /// A pixel's difference is multiplied by every point in turn. An orbit that lingers near a
+    /// cycle has the same points rounded the same way a million times over, which adds up to a
+    /// visible error; so each point is rounded to make up for the errors before it. The Burning
+    /// Ship can't have this, since it needs each coordinate right on its own.
+    fn round_without_drift(&mut self, nearest: Cx, rest: Cx) -> Cx {
+        let point = nearest + (rest - self.drift * nearest);
+        self.drift =
+            self.drift + ((point - nearest - rest) * nearest.conj()).scale(1.0 / nearest.norm());
+        point
     }
 }
 
-fn to_wide(value: &IBig, bits: usize) -> Wide {
-    let (sign, words) = value.as_sign_words();
-    let dropped = words.len().saturating_sub((128 / Word::BITS) as usize);
-    let top = words[dropped..]
-        .iter()
-        .rfold(0u128, |top, &word| top << Word::BITS | u128::from(word)) as f64;
-    let exponent = (dropped * Word::BITS as usize) as f64 - bits as f64;
-    Wide::new(if sign == Sign::Negative { -top } else { top }, exponent)
+/// The nearest float, and what it leaves over.
+fn to_wide(value: &IBig, bits: usize) -> (Wide, Wide) {
+    const KEPT: usize = 120;
+    let dropped = value.bit_len().saturating_sub(KEPT);
+    let top = i128::try_from(value >> dropped).expect("only the kept bits are left");
+    let (nearest, exponent) = (top as f64, dropped as f64 - bits as f64);
+    (Wide::new(nearest, exponent), Wide::new((top - nearest as i128) as f64, exponent))
 }

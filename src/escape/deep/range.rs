@@ -2,6 +2,7 @@
 //! many times slower and is used only while it is needed.
 
 use super::orbit::Orbit;
+use super::track::rank;
 use crate::number::{Cx, Real, Wide};
 use crate::simd::math::quick_log2;
 use crate::simd::{Lanes, Mask, Simd};
@@ -17,6 +18,10 @@ pub trait Range<S: Simd>: Real {
     fn reference(simd: S, orbit: &Orbit, index: usize) -> Cx<Self>;
     fn select(chosen: Mask<S>, if_true: Self, if_false: Self) -> Self;
     fn is_below(self, other: Self) -> Mask<S>;
+    /// For each lane, a number that grows with the value, which is not negative.
+    fn order(self) -> Lanes<S>;
+    /// The [`rank`] of the value that has this order.
+    fn rank_of(order: f64) -> f64;
 
     #[inline(always)]
     fn log2(self) -> Lanes<S> {
@@ -85,6 +90,16 @@ impl<S: Simd> Range<S> for Lanes<S> {
     fn is_below(self, other: Self) -> Mask<S> {
         self.lt(other)
     }
+
+    #[inline(always)]
+    fn order(self) -> Self {
+        self
+    }
+
+    #[inline(always)]
+    fn rank_of(order: f64) -> f64 {
+        rank(Wide::from(order))
+    }
 }
 
 impl<S: Simd> Range<S> for Wide<Lanes<S>> {
@@ -134,5 +149,15 @@ impl<S: Simd> Range<S> for Wide<Lanes<S>> {
     #[inline(always)]
     fn is_below(self, other: Self) -> Mask<S> {
         (self - other).mantissa.lt(self.mantissa.constant(0.0))
+    }
+
+    #[inline(always)]
+    fn order(self) -> Lanes<S> {
+        rank(self)
+    }
+
+    #[inline(always)]
+    fn rank_of(order: f64) -> f64 {
+        order
     }
 }

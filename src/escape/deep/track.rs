@@ -15,9 +15,11 @@ use std::sync::Arc;
 
 /// Steps between decisions, and in the shortest skip.
 pub const STRIDE: usize = 16;
+/// Lengths of untested run, each twice the last.
+const RUNS: usize = 4;
 /// The relative error that a skip may make in a step. At this size it is lost among the rounding
 /// errors of the steps that it replaces.
-const TOLERANCE: f64 = 1.0 / (1u64 << 44) as f64;
+const TOLERANCE: f64 = 1.0 / (1u64 << 46) as f64;
 
 /// A linear map of the plane, as the images of 1 and i. Folds are not complex-linear.
 type Matrix<T> = Tangents<T>;
@@ -43,16 +45,25 @@ pub fn rank<T: Real>(size: Wide<T>) -> T {
 
 /// The ranks of δ below which a stride can be skipped, or be taken with no tests.
 #[derive(Clone, Copy)]
-pub struct Allowance {
+struct Allowance {
     skip: f64,
-    pub untested: f64,
+    /// For 1, 2, 4 and 8 strides in a row.
+    untested: [f64; RUNS],
+}
+
+/// While δ is within `radius` at its start, no pixel can escape or pass near zero in a stride,
+/// and δ ends under `growth · δ + added`.
+struct Margin {
+    radius: Wide,
+    growth: Wide,
+    added: Wide,
 }
 
 pub struct Track {
     pub orbit: Arc<Orbit>,
     /// The index of the last point.
     pub end: usize,
-    pub allowances: Vec<Allowance>,
+    allowances: Vec<Allowance>,
     /// `skips[k][i]` covers the strides from `i · 2^k`.
     skips: Vec<Vec<Skip>>,
     /// The reference's own trail at the start of each stride, if one is traced.
@@ -69,15 +80,27 @@ impl Track {
         worker: &Worker,
     ) -> Result<Self> {
         let end = (orbit.points.len() - 1).min(max_iter as usize);
-        let (mut allowances, mut level) = (Vec::new(), Vec::new());
+        let (mut margins, mut level) = (Vec::new(), Vec::new());
         // The last stride is always tested, since the reference may escape in it.
         for first in (0..end.saturating_sub(STRIDE)).step_by(STRIDE) {
             worker.check()?;
-            let (skip, untested) =
+            let (skip, margin) =
                 dispatch!(worker.level, simd => survey_stride(&orbit, first, largest_shift));
-            allowances.push(Allowance { skip: rank(skip.radius), untested: rank(untested) });
+            margins.push(margin);
             level.push(skip);
         }
+        let allowance = |(stride, skip): (usize, &Skip)| {
+            let run = |k: usize| {
+                let margins = margins.get(stride..stride + (1 << k)).unwrap_or_default();
+                let before = |radius, margin: &Margin| {
+                    margin.radius.min((radius - margin.added) / margin.growth).max(Wide::ZERO)
+                };
+                rank(margins.iter().rfold(Wide::from(f64::from(!margins.is_empty())), before))
+            };
+            Allowance { skip: rank(skip.radius), untested: std::array::from_fn(run) }
+        };
+        let allowances = level.iter().enumerate().map(allowance).collect();
+        drop(margins);
         let mut skips = Vec::new();
         while !level.is_empty() {
             let pairs = level.as_chunks().0.iter();
@@ -93,6 +116,16 @@ impl Track {
         Ok(Self { orbit, end, allowances, skips, trails })
     }
 
+    /// The steps from the start of a stride that need no tests.
+    #[inline(always)]
+    pub fn untested(&self, stride: usize, largest: f64) -> usize {
+        let runs = self
+            .allowances
+            .get(stride)
+            .map_or(0, |allowed| allowed.untested.iter().filter(|&&limit| largest < limit).count());
+        (1 << runs >> 1) * STRIDE
+    }
+
     /// The longest skip from the start of a stride, and its length in steps.
     #[inline(always)]
     pub fn skip(&self, stride: usize, largest: f64) -> Option<(&Skip, usize)> {
@@ -106,9 +139,8 @@ impl Track {
     }
 }
 
-/// One stride's skip, and the size of δ below which no pixel can escape or pass near zero in it.
 #[inline(always)]
-fn survey_stride(orbit: &Orbit, first: usize, largest_shift: Wide) -> (Skip, Wide) {
+fn survey_stride(orbit: &Orbit, first: usize, largest_shift: Wide) -> (Skip, Margin) {
     let Power { fold, exponent } = orbit.seed.power;
     let (zero, one, degree) = (Wide::ZERO, Wide::from(1.0), f64::from(exponent));
     let identity = [Cx::new(one, zero), Cx::new(zero, one)];
@@ -119,32 +151,37 @@ fn survey_stride(orbit: &Orbit, first: usize, largest_shift: Wide) -> (Skip, Wid
     }
 
     // Going backwards, each radius is the largest that keeps δ within every later one. While δ
-    // is under a small share of |Z|, it grows hardly faster than it would linearly.
-    let share = 1.0 / (4.0 * degree);
-    let (mut radius, mut untested) = (Wide::from(1.0), Wide::from(1.0));
+    // is under this share of |Z|, a step makes it at most 2 % larger than a linear one would.
+    let share = 1.0 / (32.0 * (degree - 1.0));
+    let (mut radius, mut margin) = (one, Margin { radius: one, growth: one, added: zero });
     for index in (first..=first + STRIDE).rev() {
         let z = orbit.wide(index);
         let size = z.norm().sqrt();
         if size == zero {
-            return (Skip { a, b, radius: zero }, zero);
+            return (Skip { a, b, radius: zero }, Margin { radius: zero, ..margin });
         }
         if index < first + STRIDE {
             let mut growth = Wide::from(degree);
             for _ in 1..exponent {
                 growth = growth * size;
             }
+            let most = growth * Wide::from(1.02);
             radius = (radius - largest_shift) / growth;
-            untested = (untested - largest_shift) / (growth * Wide::from(1.14));
+            margin = Margin {
+                radius: (margin.radius - largest_shift) / most,
+                growth: margin.growth * most,
+                added: margin.growth.mul_add(largest_shift, margin.added),
+            };
         }
         let to_bailout = Wide::from(orbit.seed.bailout) - size;
         radius =
             radius.min(size * Wide::from(TOLERANCE / (degree - 1.0))).min(to_bailout).max(zero);
-        untested = untested.min(size * Wide::from(share)).min(to_bailout).max(zero);
+        margin.radius = margin.radius.min(size * Wide::from(share)).min(to_bailout).max(zero);
         if fold == Fold::Absolute {
             radius = radius.min(z.re.abs()).min(z.im.abs());
         }
     }
-    (Skip { a, b, radius }, untested)
+    (Skip { a, b, radius }, margin)
 }
 
 fn merge(first: &Skip, second: &Skip, largest_shift: Wide) -> Skip {

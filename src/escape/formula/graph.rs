@@ -1,6 +1,7 @@
 //! A formula as a graph of operations, simplified as it is built.
 
 use super::functions::Function;
+use super::program::Program;
 use crate::number::Cx;
 
 /// A node of the graph, and the register that holds its value.
@@ -27,7 +28,7 @@ pub enum Op {
 }
 
 impl Op {
-    fn operands(self) -> Vec<Id> {
+    pub fn operands(self) -> Vec<Id> {
         match self {
             Self::Input | Self::Constant(_) => vec![],
             Self::Square(a) | Self::Scale(a, _) | Self::Call(_, a) => vec![a],
@@ -38,15 +39,6 @@ impl Op {
             Self::MultiplyAdd(a, b, c) => vec![a, b, c],
         }
     }
-}
-
-/// The operations that one result needs, each after its operands.
-#[derive(Clone, Debug)]
-pub struct Program {
-    pub registers: usize,
-    pub constants: Vec<(Id, Cx)>,
-    pub steps: Vec<(Id, Op)>,
-    pub result: Id,
 }
 
 #[derive(Clone)]
@@ -222,16 +214,7 @@ impl Graph {
     }
 
     pub fn program(&self, result: Id) -> Program {
-        let mut program =
-            Program { registers: self.0.len(), constants: vec![], steps: vec![], result };
-        let nodes = self.0.iter().enumerate().zip(self.needed(result));
-        for ((id, &op), _) in nodes.filter(|(_, needed)| *needed) {
-            match op {
-                Op::Input => {}
-                Op::Constant(value) => program.constants.push((id, value)),
-                _ => program.steps.push((id, op)),
-            }
-        }
-        program
+        let nodes = self.0.iter().copied().enumerate().zip(self.needed(result));
+        Program::new(nodes.filter(|(_, needed)| *needed).map(|(node, _)| node).collect())
     }
 }

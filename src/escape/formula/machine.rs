@@ -1,12 +1,13 @@
 //! Runs compiled formulas, and programs' own functions, as kernels.
 
 use super::functions::{divide, power};
-use super::graph::{self, Op, Program};
-use crate::escape::kernel::Map;
+use super::graph::{self, Op};
+use super::program::{Instruction, Program};
+use crate::escape::map::{Map, STRIDE};
 use crate::escape::samples::Z;
 use crate::number::Cx;
 use crate::scene::Kernel;
-use crate::simd::{Lanes, Simd, vectorized};
+use crate::simd::{Lanes, Mask, Simd, vectorized};
 use fearless_simd::Fallback;
 use num_complex::Complex64;
 
@@ -26,49 +27,104 @@ impl<'a, S: Simd, const N: usize> Machine<'a, S, N> {
         Self { simd, program, registers }
     }
 
+    fn step(&mut self, z: &mut [Z<S>; N], c: &[Z<S>; N]) {
+        self.run(1, z, c, &mut [Mask::splat(self.simd, false); N], &Lanes::splat(self.simd, 1.0));
+    }
+
+    /// Takes some steps, and clears the lanes whose norm passes `limit` in any of them.
     #[inline(never)]
-    fn run(&mut self, z: &mut [Z<S>; N], c: &[Z<S>; N]) {
-        let simd = self.simd;
+    fn run(
+        &mut self,
+        steps: u32,
+        z: &mut [Z<S>; N],
+        c: &[Z<S>; N],
+        live: &mut [Mask<S>; N],
+        limit: &Lanes<S>,
+    ) {
+        let (simd, registers) = (self.simd, &mut self.registers[..]);
         vectorized!(simd => {
-            (self.registers[graph::Z], self.registers[graph::C]) = (*z, *c);
-            for &(id, op) in &self.program.steps {
-                let (operands, rest) = self.registers.split_at_mut(id);
-                execute(op, operands, &mut rest[0]);
+            registers[graph::C] = *c;
+            let (mut held, mut escaped) = (*z, [limit.constant(0.0); N]);
+            for _ in 0..steps {
+                for instruction in &self.program.instructions {
+                    execute(simd, instruction, &mut held, registers);
+                }
+                for (escaped, z) in escaped.iter_mut().zip(held) {
+                    *escaped = z.norm().le(*limit).select(*escaped, *limit);
+                }
             }
-            *z = self.registers[self.program.result];
+            for i in 0..N {
+                (z[i], live[i]) = (held[i], live[i] & escaped[i].lt(*limit));
+            }
         });
     }
 }
 
 #[inline(always)]
-fn execute<S: Simd, const N: usize>(op: Op, registers: &[[Z<S>; N]], result: &mut [Z<S>; N]) {
-    /// Computes `$value` from each vector of the named operands.
+fn execute<S: Simd, const N: usize>(
+    simd: S,
+    instruction: &Instruction,
+    held: &mut [Z<S>; N],
+    registers: &mut [[Z<S>; N]],
+) {
+    /// Computes `$value` from each vector of the accumulator and of the named registers.
     macro_rules! each {
-        ($($operand:ident),+ => $value:expr) => {{
-            $(let $operand = &registers[$operand];)+
-            for (i, result) in result.iter_mut().enumerate() {
-                $(let $operand = $operand[i];)+
-                *result = $value;
+        ($held:ident $(, $operand:ident)* => $value:expr) => {{
+            $(let $operand = &registers[$operand];)*
+            for i in 0..N {
+                let ($held, $($operand),*) = (held[i], $($operand[i]),*);
+                held[i] = $value;
             }
         }};
     }
-    match op {
-        Op::Input | Op::Constant(_) => {}
-        Op::Add(a, b) => each!(a, b => a + b),
-        Op::Subtract(a, b) => each!(a, b => a - b),
-        Op::Multiply(a, b) => each!(a, b => a * b),
-        Op::Divide(a, b) => each!(a, b => divide(a, b)),
-        Op::Power(a, b) => each!(a, b => power(a, b)),
-        Op::Square(a) => each!(a => a.square()),
-        Op::Scale(a, factor) => each!(a => a.scale(a.re.constant(factor))),
-        Op::Call(function, a) => each!(a => function.apply(a)),
-        Op::MultiplyAdd(a, b, sum) => each!(a, b, sum => a.mul_add(b, sum)),
-        Op::SquareAdd(a, sum) => each!(a, sum => a.square_add(sum)),
-        Op::ScaleAdd(a, factor, sum) => each!(a, sum => {
+    if let Some(b) = instruction.load {
+        each!(_a, b => b);
+    }
+    match (instruction.square, instruction.multiply, instruction.scale, instruction.add) {
+        (true, .., None) => each!(a => a.square()),
+        (true, .., Some(sum)) => each!(a, sum => a.square_add(sum)),
+        (_, Some(b), _, None) => each!(a, b => a * b),
+        (_, Some(b), _, Some(sum)) => each!(a, b, sum => a.mul_add(b, sum)),
+        (.., Some(factor), None) => each!(a => a.scale(a.re.constant(factor))),
+        (.., Some(factor), Some(sum)) => each!(a, sum => {
             let factor = a.re.constant(factor);
             Cx::new(a.re.mul_add(factor, sum.re), a.im.mul_add(factor, sum.im))
         }),
+        (.., Some(b)) => each!(a, b => a + b),
+        _ => {}
     }
+    match instruction.other {
+        None => {}
+        Some(Op::Subtract(_, b)) => each!(a, b => a - b),
+        Some(op) => {
+            // Lending out a copy lets the accumulator itself stay in registers.
+            let mut values = *held;
+            execute_slow(simd, op, &mut values, registers);
+            *held = values;
+        }
+    }
+    if let Some(id) = instruction.store {
+        for (stored, held) in registers[id].iter_mut().zip(*held) {
+            *stored = held;
+        }
+    }
+}
+
+#[inline(never)]
+fn execute_slow<S: Simd, const N: usize>(
+    simd: S,
+    op: Op,
+    values: &mut [Z<S>],
+    registers: &[[Z<S>; N]],
+) {
+    vectorized!(simd => for (i, value) in values.iter_mut().enumerate() {
+        *value = match op {
+            Op::Divide(_, divisor) => divide(*value, registers[divisor][i]),
+            Op::Power(_, exponent) => power(*value, registers[exponent][i]),
+            Op::Call(function, _) => function.apply(*value),
+            _ => unreachable!("the other operations have stages of their own"),
+        };
+    });
 }
 
 impl Program {
@@ -76,7 +132,7 @@ impl Program {
     pub fn evaluate(&self, z: Cx, c: Cx) -> Cx {
         let simd = Fallback::new();
         let mut z = [Cx::splat(simd, z)];
-        Machine::new(simd, self).run(&mut z, &[Cx::splat(simd, c)]);
+        Machine::new(simd, self).step(&mut z, &[Cx::splat(simd, c)]);
         Cx::new(z[0].re.as_slice()[0], z[0].im.as_slice()[0])
     }
 }
@@ -117,23 +173,44 @@ impl<S: Simd, const N: usize, const CONVERGES: bool> Map<S, N>
     #[inline(always)]
     fn step(&mut self, z: &mut [Z<S>; N], c: &[Z<S>; N]) {
         match &mut self.step {
-            Stepper::Compiled(machine) => machine.run(z, c),
-            Stepper::Custom(kernel) => call_on_each_lane(kernel, z, c),
+            Stepper::Compiled(machine) => machine.step(z, c),
+            Stepper::Custom(kernel) => Called(kernel).step(z, c),
+        }
+    }
+
+    #[inline(always)]
+    fn stride(
+        &mut self,
+        z: &mut [Z<S>; N],
+        c: &[Z<S>; N],
+        live: &mut [Mask<S>; N],
+        limit: Lanes<S>,
+    ) {
+        match &mut self.step {
+            Stepper::Compiled(machine) => machine.run(STRIDE, z, c, live, &limit),
+            Stepper::Custom(kernel) => Called(kernel).stride(z, c, live, limit),
         }
     }
 
     #[inline(always)]
     fn start(&mut self, z: &mut [Z<S>; N], c: &[Z<S>; N]) {
-        self.start.run(z, c);
+        self.start.step(z, c);
     }
 }
 
-fn call_on_each_lane<S: Simd>(Kernel(kernel): &Kernel, z: &mut [Z<S>], c: &[Z<S>]) {
-    for (z, c) in z.iter_mut().zip(c) {
-        for lane in 0..Lanes::<S>::LEN {
-            let scalar = |z: &Z<S>| Complex64::new(z.re.as_slice()[lane], z.im.as_slice()[lane]);
-            let next = kernel(scalar(z), scalar(c));
-            (z.re.as_mut_slice()[lane], z.im.as_mut_slice()[lane]) = (next.re, next.im);
+/// A program's own function, called on each lane.
+struct Called<'a>(&'a Kernel);
+
+impl<S: Simd, const N: usize> Map<S, N> for Called<'_> {
+    fn step(&mut self, z: &mut [Z<S>; N], c: &[Z<S>; N]) {
+        let Self(Kernel(kernel)) = self;
+        for (z, c) in z.iter_mut().zip(c) {
+            for lane in 0..Lanes::<S>::LEN {
+                let scalar =
+                    |z: &Z<S>| Complex64::new(z.re.as_slice()[lane], z.im.as_slice()[lane]);
+                let next = kernel(scalar(z), scalar(c));
+                (z.re.as_mut_slice()[lane], z.im.as_mut_slice()[lane]) = (next.re, next.im);
+            }
         }
     }
 }

@@ -5,7 +5,8 @@ mod compile;
 mod functions;
 mod graph;
 mod machine;
+mod program;
 
 pub use compile::Compiler;
-pub use graph::Program;
 pub use machine::{Interpreter, Step};
+pub use program::Program;

@@ -1,0 +1,154 @@
+//! `render` side by side with its peers, whole process against whole process:
+//!
+//! ```text
+//! cargo bench --bench compare                   every race
+//! cargo bench --bench compare -- W1 L2          those whose names start so
+//! cargo bench --bench compare -- place.kfr      a deep location, against the plain W2
+//! ```
+
+mod peers;
+
+use std::path::Path;
+use std::process::Command;
+use std::time::Instant;
+
+/// The two sides take turns this many times, so that both meet the same noise.
+const TURNS: usize = 5;
+
+const W1: &str = "mandelbrot --center -0.75,0 --span 3.5 --size 4096x3072 --max-iter 1000 --aa 1";
+const W2_VIEW: &str = "--center -0.743643887037151,0.131825904205330 --span 1e-4 --size 3840x2160 --max-iter 5000 --aa 1";
+const W3: &str =
+    "julia --c -0.8,0.156 --center 0,0 --span 3.2 --size 7680x4320 --max-iter 1000 --aa 1";
+const L1: &str = "lsystem dragon --iterations 22 --size 7680x4320 --line-width 1 --color black --background white";
+const L2: &str = "lsystem hilbert --iterations 10 --size 4096x4096 --line-width 2 --color black --background white";
+const I1: &str = "ifs fern --points 1e8 --size 3840x2160 --color green --background black";
+
+#[derive(Clone)]
+enum Runner {
+    Render(Vec<String>),
+    Peer(&'static str),
+}
+
+fn render(arguments: &str) -> Runner {
+    Runner::Render(arguments.split(' ').map(String::from).collect())
+}
+
+/// A name, the run that is measured, and the run that it is held against.
+fn races() -> Vec<(String, Runner, Runner)> {
+    let w2 = format!("mandelbrot {W2_VIEW}");
+    let (dragon, whole) =
+        ("lsystem dragon --size 4k --iterations", "mandelbrot --width 4096 --max-iter 1000");
+    let mut races = Vec::new();
+    for (workload, arguments, peer) in [
+        ("W1", W1, "plain-W1"),
+        ("W2", &w2, "plain-W2"),
+        ("W3", W3, "plain-W3"),
+        ("L1", L1, "vello_cpu-L1"),
+        ("L1", L1, "tiny-skia-L1"),
+        ("L2", L2, "vello_cpu-L2"),
+        ("L2", L2, "tiny-skia-L2"),
+        ("I1", I1, "plain-I1"),
+    ] {
+        let rival = peer.trim_end_matches(workload).trim_end_matches('-');
+        races.push((format!("{workload} against {rival}"), render(arguments), Runner::Peer(peer)));
+        if fractal_render::internals::simd_levels()[1..].contains(&"avx2") && rival != "tiny-skia" {
+            races.push((
+                format!("avx2 {workload} against {rival}"),
+                render(&format!("{arguments} --simd avx2")),
+                Runner::Peer(peer),
+            ));
+        }
+    }
+    for (name, measured, base) in [
+        (
+            "threads: W1 on two against one",
+            format!("{W1} --threads 2"),
+            format!("{W1} --threads 1"),
+        ),
+        (
+            "threads: W2 on two against one",
+            format!("{w2} --threads 2"),
+            format!("{w2} --threads 1"),
+        ),
+        (
+            "threads: W3 on two against one",
+            format!("{W3} --threads 2"),
+            format!("{W3} --threads 1"),
+        ),
+        ("aa: 1 against the default", format!("{whole} --aa 1"), whole.into()),
+        ("formula: W2 against typed", w2.clone(), format!("formula z^3*0.001+z*z+c {W2_VIEW}")),
+        ("dragon: depth 22 against 40", format!("{dragon} 22"), format!("{dragon} 40")),
+        (
+            "dragon: 22 against 40 zoomed",
+            format!("{dragon} 22"),
+            format!("{dragon} 40 --center 0,0 --span 400"),
+        ),
+    ] {
+        races.push((name.into(), render(&measured), render(&base)));
+    }
+    races
+}
+
+impl Runner {
+    /// Seconds from the start of the process to its end.
+    fn time(&self, output: &Path) -> f64 {
+        let mut command = Command::new(match self {
+            Self::Render(_) => env!("CARGO_BIN_EXE_render").into(),
+            Self::Peer(_) => std::env::current_exe().unwrap(),
+        });
+        match self {
+            Self::Render(arguments) => command.args(arguments).args(["--quiet", "-o"]).arg(output),
+            Self::Peer(name) => command.args(["--peer", name]).arg(output),
+        };
+        let _ = std::fs::remove_file(output);
+        let start = Instant::now();
+        assert!(command.status().unwrap().success(), "{command:?} failed");
+        start.elapsed().as_secs_f64()
+    }
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+/// The size of a PNG in MB, and of the same pixels as `image` saves them.
+fn sizes(path: &Path, scratch: &Path) -> [f64; 2] {
+    image::open(path).unwrap().save(scratch).unwrap();
+    [path, scratch].map(|path| path.metadata().unwrap().len() as f64 / 1e6)
+}
+
+fn main() {
+    let arguments: Vec<String> =
+        std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    if let [flag, name, path] = &arguments[..]
+        && flag == "--peer"
+    {
+        return peers::draw(name, path.as_ref());
+    }
+    let mut races = races();
+    races.retain(|(name, ..)| {
+        arguments.is_empty() || arguments.iter().any(|start| name.starts_with(start))
+    });
+    for file in arguments.iter().filter(|argument| Path::new(argument).is_file()) {
+        let name = format!("{} against plain W2", Path::new(file).file_name().unwrap().display());
+        let open = ["open", file, "--size", "1920x1080", "--aa", "1"].map(String::from);
+        races.push((name, Runner::Render(open.into()), Runner::Peer("plain-W2")));
+    }
+
+    let folder = tempfile::tempdir().unwrap();
+    let [ours, theirs] = ["ours.png", "theirs.png"].map(|name| folder.path().join(name));
+    println!(
+        "{:34} {:>9} {:>9} {:>7} {:>9} {:>9}",
+        "", "first, s", "second, s", "ratio", "file, MB", "`image`'s"
+    );
+    for (name, measured, base) in races {
+        let turns: Vec<[f64; 2]> =
+            (0..TURNS).map(|_| [measured.time(&ours), base.time(&theirs)]).collect();
+        let [first, second] =
+            [0, 1].map(|side| median(turns.iter().map(|turn| turn[side]).collect()));
+        let ratio = median(turns.iter().map(|[first, second]| second / first).collect());
+        let [size, plain_size] = sizes(&ours, &theirs);
+        println!("{name:34} {first:9.3} {second:9.3} {ratio:6.2}× {size:9.2} {plain_size:9.2}");
+    }
+}

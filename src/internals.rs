@@ -1,0 +1,140 @@
+//! Single stages of the pipeline, for the benchmarks and the fuzzers. None of this is stable.
+
+use crate::banding::Banding;
+use crate::context::{Context, Worker};
+use crate::escape::measure::Smoothing;
+use crate::escape::samples::Samples;
+use crate::escape::{Probe, look, survey};
+use crate::output::PixelRows;
+use crate::output::deflate::Deflater;
+use crate::pipeline::Planner;
+use crate::pipeline::part::Part;
+use crate::scene::Scene;
+use crate::simd::Level;
+use crate::subject::{Content, Need, Picture, Source};
+use std::hint::black_box;
+use std::path::Path;
+
+/// Work that can be timed on one thread: how many units it does, and the work itself.
+pub type Task = (u64, Box<dyn FnMut()>);
+
+/// The names of this processor's SIMD levels, fastest first.
+pub fn simd_levels() -> Vec<&'static str> {
+    Level::available().into_iter().map(Level::name).collect()
+}
+
+fn worker(level: &str) -> Worker {
+    Worker {
+        level: Level::named(level).expect("a level of this processor"),
+        ..Context::default().worker
+    }
+}
+
+fn probe(scene: &Scene) -> Probe {
+    Probe::new(scene, &Context::default()).expect("an escape-time scene")
+}
+
+fn picture(scene: &Scene) -> (Picture, [u32; 2]) {
+    let subject =
+        Planner::new(&Context::default()).plan(scene, Need::Pixels).expect("a sound scene").subject;
+    let Content::Pixels(picture) = subject.content else { unreachable!("pixels were asked for") };
+    (picture, subject.size)
+}
+
+/// Iterates every pixel of an escape-time scene. The unit is a useful iteration.
+pub fn iterating(scene: &Scene, level: &str) -> Task {
+    let (probe, worker, mut samples) = (probe(scene), worker(level), Samples::default());
+    let tiles = probe.tiles();
+    let iterations = tiles.iter().map(|&tile| {
+        probe.engine.sample(tile, &mut samples, &worker);
+        samples.useful_iterations()
+    });
+    let iterations = iterations.sum::<f64>() as u64;
+    (
+        iterations,
+        Box::new(move || {
+            tiles.iter().for_each(|&tile| probe.engine.sample(tile, &mut samples, &worker))
+        }),
+    )
+}
+
+/// Computes a deep scene's reference orbit and its tables. The unit is a step of `max-iter`.
+pub fn referencing(scene: &Scene) -> Task {
+    let scene = scene.clone();
+    (scene.given.max_iter.unwrap_or(0).into(), Box::new(move || drop(black_box(probe(&scene)))))
+}
+
+/// Colours one tile of an escape-time scene's results. The unit is a pixel.
+pub fn coloring(scene: &Scene, level: &str) -> Task {
+    let (probe, worker, mut samples) = (probe(scene), worker(level), Samples::default());
+    let tiles = probe.tiles();
+    let tile = tiles[tiles.len() / 2];
+    probe.engine.sample(tile, &mut samples, &worker);
+    let (options, smoothing) = (&mut scene.options(), Smoothing::of(&probe.dynamics, false));
+    let survey = || survey::sample(&probe.engine, &probe.viewport, &worker);
+    let shader =
+        look::shader(&probe.dynamics, options, &probe.viewport, smoothing, worker.level, survey);
+    let (shader, mut tones) = (shader.expect("sound colours"), vec![[0; 4]; tile.len()]);
+    (
+        tile.len() as u64,
+        Box::new(move || shader.shade(worker.level, &samples, 0, black_box(&mut tones))),
+    )
+}
+
+/// Paints every band of any scene, without encoding it. The unit is a pixel.
+pub fn painting(scene: &Scene, level: &str) -> Task {
+    fn paint<T: Clone + Default>(source: &dyn Source<T>, size: [u32; 2], worker: Worker) {
+        let (mut painter, mut band) = (source.painter(worker), Vec::new());
+        for rows in Banding::of(size).ranges() {
+            band.resize(rows.len() * size[0] as usize, T::default());
+            painter(rows, black_box(&mut band));
+        }
+    }
+    let ((picture, size), worker) = (picture(scene), worker(level));
+    let work = move || match &picture {
+        Picture::Shades { source, .. } => paint(source.as_ref(), size, worker.clone()),
+        Picture::Tones { source, .. } => paint(source.as_ref(), size, worker.clone()),
+    };
+    (u64::from(size[0]) * u64::from(size[1]), Box::new(work))
+}
+
+/// Deflates the row differences of a small picture, by searching or as a gradient. The unit is
+/// a byte.
+pub fn deflating(scene: &Scene, by_searching: bool) -> Task {
+    let ((picture, size), worker) = (picture(scene), worker("auto"));
+    let texture = if by_searching { crate::subject::Texture::Sparse } else { picture.texture() };
+    let (rows, mut bytes) = (PixelRows::new(picture, size, &scene.given), Vec::new());
+    rows.painter(worker.clone())(0..size[1], &mut |row| bytes.extend_from_slice(row));
+    let differences: Vec<u8> = bytes[rows.row_bytes()..]
+        .iter()
+        .zip(&bytes)
+        .map(|(byte, up)| byte.wrapping_sub(*up))
+        .collect();
+    let mut deflater = Deflater::new(worker.level, texture, rows.layout.bytes_per_pixel());
+    (differences.len() as u64, Box::new(move || _ = black_box(deflater.deflate(&differences))))
+}
+
+/// Reads bytes as a file of this name, or as its entry.
+pub fn read_scenes(name: &str, bytes: &[u8]) -> Vec<Scene> {
+    let text = crate::text::decode(bytes);
+    let entries = crate::import::fractint::entries(&text);
+    let entries = entries.iter().map(|entry| Some(entry.name)).chain([None]);
+    entries
+        .filter_map(|entry| crate::import::from_text(&text, Path::new(name), entry).ok())
+        .collect()
+}
+
+/// Whether a scene passes the checks that come before any drawing.
+pub fn is_sound(scene: &Scene) -> bool {
+    Planner::new(&Context::default()).plan(scene, Need::Facts).is_ok()
+}
+
+/// Whether bytes are a `.map` or `.ggr` palette.
+pub fn is_palette(bytes: &[u8]) -> bool {
+    crate::color::Palette::from_file_text(&crate::text::decode(bytes)).is_ok()
+}
+
+/// Whether bytes are a whole part file.
+pub fn is_part(mut bytes: &[u8]) -> bool {
+    Part::read(&mut bytes).is_ok_and(|part| part.is_whole(&mut bytes).unwrap_or(false))
+}

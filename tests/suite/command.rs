@@ -1,0 +1,152 @@
+//! The command: what it says, and how it fails.
+
+use crate::common::*;
+
+#[test]
+fn a_run_says_one_line_and_a_quiet_or_piped_one_says_nothing() {
+    let folder = Folder::new();
+    let said =
+        String::from_utf8(folder.run("mandelbrot --center -1e-5,-.5 --width 40").stderr).unwrap();
+    assert!(
+        said.starts_with("mandelbrot.png: 40x")
+            && said.ends_with(" s\n")
+            && said.lines().count() == 1,
+        "{said}"
+    );
+    assert!(folder.run("julia --width 40 --quiet").stderr.is_empty());
+    assert!(folder.run("julia --width 40 -o -").stderr.is_empty());
+    assert_eq!(
+        folder.info("tricorn --size 8k --threads 3 --simd scalar").to_string(),
+        r#"{"figure":"tricorn","width":7680,"height":4320,"simd":"scalar","threads":3}"#
+    );
+    assert_eq!(folder.names(), ["julia.png", "mandelbrot.png"]);
+}
+
+#[test]
+fn bad_input_is_refused_with_its_cause_and_harms_nothing() {
+    let folder = Folder::new();
+    folder.write("mandelbrot.png", "earlier");
+    folder.write("huge.kfr", vec![b' '; (16 << 20) + 1]);
+    for (line, cause) in [
+        ("mandelbrot --width 0", "--width: `0` is not a whole number from 1 to 1000000"),
+        ("mandelbrot --height 1000001", "--height"),
+        ("mandelbrot --size A0 --dpi 60000", "over the limit"),
+        ("mandelbrot --max-iter 2147483648", "--max-iter"),
+        ("mandelbrot --span NaN", "--span"),
+        ("mandelbrot --span -1", "above zero"),
+        ("mandelbrot --span 1e999", "out of range"),
+        ("mandelbrot --center inf,0", "--center"),
+        ("mandelbrot --center 1", "two numbers"),
+        ("mandelbrot --center --width 5", "missing"),
+        ("mandelbrot --zoom", "value is required"),
+        ("mandelbrot --zoom 2 --span 2", "conflict"),
+        ("mandelbrot --zoom 1..9", "--frames"),
+        ("mandelbrot --frames 9", "need a range"),
+        ("mandelbrot --zoom 1..9 --frames 9 -o a.png", "%04d"),
+        ("mandelbrot --zoom 1e99 --max-iter 2e9", "memory"),
+        ("mandelbrot --power 1", "--power"),
+        ("mandelbrot --threads 0", "--threads"),
+        ("mandelbrot --simd mmx", "scalar"),
+        ("mandelbrot --shard 3/2", "--shard"),
+        ("mandelbrot --axiom F", "does not apply to mandelbrot"),
+        ("mandelbrot --palette embr", "`ember`"),
+        ("mandelbrot --palette red,#12", "not a colour"),
+        ("mandelbrot --levels 3,1", "rising"),
+        ("mandelbrot -o a.gif", "png"),
+        ("mandelbrot -o a.svg", "use .png"),
+        ("mandelbrot --width 70000 -o a.jpg", "65500"),
+        ("mandelbrot --width 70000 -o a.txt", "too large for text"),
+        ("formula 'z^2 + c' --zoom 1e30", "too fine for f64"),
+        ("formula 'z^2 + + '", "column 8"),
+        ("newton 'z - c'", "no name `c`"),
+        ("lsystem dragn", "`dragon`"),
+        ("lsystem", "--axiom"),
+        ("lsystem hilbert --iterations 0", "draws nothing"),
+        ("lsystem --axiom F --rule F=F[+F", "never closed, at column 4"),
+        ("lsystem --axiom F]", "closes nothing, at column 2"),
+        ("lsystem --axiom F --rule FF+F", "expected an arrow"),
+        ("lsystem --axiom F --rule F=F --rule F=FF", "has a rule already"),
+        ("lsystem --axiom F(1/0)", "not numbers"),
+        ("lsystem meadow --iterations 40", "would fit"),
+        ("lsystem --axiom F --rule F=F+F+F+F+F --iterations 40", "would fit"),
+        ("lsystem dragon --iterations 200", "--iterations 127"),
+        ("lsystem dragon --iterations 40 -o a.svg", ".png"),
+        ("lsystem dragon -o a.npy", "use .png"),
+        ("ifs --map 1,2,3", "3 numbers"),
+        ("chaos triangle --ratio 2", "--ratio"),
+        ("chaos triangle --avoid 0,1,2", "rules out all"),
+        ("cells 'x & z'", "column 5"),
+        ("sierpinski --cells 1e9", "in view"),
+        ("open missing.toml", "missing.toml"),
+        ("open mandelbrot.png", "not a PNG"),
+        ("open huge.kfr", "16 MiB"),
+        ("merge mandelbrot.png -o a.png", "not a part file"),
+    ] {
+        let message = folder.fail(line, 2);
+        assert!(message.contains(cause), "{line}: {message}");
+    }
+    assert_eq!(folder.names(), ["huge.kfr", "mandelbrot.png"]);
+    assert_eq!(folder.read("mandelbrot.png"), b"earlier");
+}
+
+#[test]
+fn control_characters_in_users_text_do_not_reach_the_terminal() {
+    let folder = Folder::new();
+    folder.write("a.l", "Red\x1b[31m { Axiom F }");
+    assert!(!folder.run("list a.l").stdout.contains(&0x1b));
+    assert!(!folder.fail("open a.l --entry blue", 2).contains('\x1b'));
+}
+
+#[test]
+fn an_unwritable_target_is_found_before_the_work() {
+    let endless = "mandelbrot --size 1000000x1000000 --max-iter 2e9";
+    assert!(
+        Folder::new().fail(&format!("{endless} -o missing/a.png"), 1).contains("missing/a.png")
+    );
+    assert!(
+        Folder::new()
+            .fail(&format!("{endless} --save-scene missing/a.toml"), 1)
+            .contains("missing/a.toml")
+    );
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_full_disk_and_a_closed_pipe_are_failures_but_not_panics() {
+    let folder = Folder::new();
+    for format in ["png", "tiff", "jpg", "svg", "wkt", "txt"] {
+        assert!(
+            folder
+                .fail(&format!("lsystem gosper --width 99 --format {format} -o /dev/full"), 1)
+                .contains("No space left")
+        );
+    }
+    assert_eq!(folder.shell("render list > /dev/full").status.code(), Some(1));
+    let piped = folder.shell("render mandelbrot --size 9000x900000 -o - | head -c 1");
+    assert_eq!((piped.status.code(), piped.stderr), (Some(1), vec![]));
+}
+
+#[test]
+fn completions_and_the_manual_know_every_command() {
+    for line in ["completions bash", "completions zsh", "man"] {
+        let text = String::from_utf8(Folder::new().run(line).stdout).unwrap().replace('\\', "");
+        assert!(
+            ["burning-ship", "merge", "palette-offset"].iter().all(|word| text.contains(word)),
+            "{line}"
+        );
+    }
+}
+
+#[test]
+fn bench_reports_every_kernel_beside_the_peak() {
+    let best = fractal_render::internals::simd_levels()[0];
+    let output =
+        Folder::new().run(&format!("bench --json --threads 1 --simd {best} --formula z^4+c"));
+    let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert!(
+        report["peak"].as_f64().unwrap() > 0.0 && report["peak_fraction"].as_f64().unwrap() > 0.0
+    );
+    let kernels = report["kernels"].as_array().unwrap();
+    assert_eq!(kernels.last().unwrap()["kernel"], "z^4+c");
+    assert!(kernels.iter().all(|row| row["iterations_per_second"].as_f64().unwrap() > 0.0));
+}

@@ -1,0 +1,13 @@
+//! The product from outside: through its library and its command. One binary links quickest.
+
+mod colors;
+mod command;
+mod common;
+mod deep;
+mod docs;
+mod escape;
+mod formats;
+mod long_renders;
+mod lsystem;
+mod points;
+mod scenes;
