@@ -92,7 +92,7 @@ fn rate(probe: &Probe, worker: &Worker, threads: usize, time: Duration) -> f64 {
     let (tiles, next) = (probe.tiles(), AtomicUsize::new(0));
     on_threads(threads, || {
         let (mut samples, mut iterations, mut spent) = (Default::default(), 0.0, Duration::ZERO);
-        while spent < time
+        while (spent < time || iterations == 0.0)
             && let turn = next.fetch_add(1, Ordering::Relaxed)
             && turn < tiles.len()
         {

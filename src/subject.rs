@@ -143,7 +143,7 @@ pub type Replay<T> = Box<dyn Fn() -> Box<dyn Iterator<Item = T>>>;
 
 /// Lines or points in plane units, and how they look.
 pub struct Drawing {
-    pub viewport: Viewport,
+    pub viewport: Box<Viewport>,
     pub background: Color,
     /// The width of strokes and dots in pixels.
     pub width: f64,

@@ -75,7 +75,7 @@ impl Viewport {
             }
             // Wide strokes reach past the margin.
             let stroke = options.line_width.map_or(0.0, |line| line.pixels(size[0].min(size[1])));
-            let overhang = (stroke - 1.5 * MARGIN * width.min(height)).max(0.0);
+            let overhang = (stroke - 0.5 * MARGIN * width.min(height)).max(0.0);
             let room = |side: f64| (side - overhang).max(side / 8.0);
             (fit.size()[0] / room(width)).max(fit.size()[1] / room(height)).into()
         };

@@ -1,7 +1,8 @@
 //! The commands and their flags. Scene options come from the table that scene files use too.
 
 use crate::scene::{Figure, SPECS, Spec, Topic, preset};
-use clap::{Arg, ArgAction, Command, ValueHint, value_parser};
+use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
+use std::ffi::OsString;
 use std::io;
 use std::path::PathBuf;
 
@@ -123,33 +124,50 @@ fn option(spec: &Spec) -> Arg {
     }
     let action = if spec.repeats() { ArgAction::Append } else { ArgAction::Set };
     let hint = if spec.field == "palette" { ValueHint::FilePath } else { ValueHint::Other };
-    taking_value(arg)
+    arg.allow_hyphen_values(true)
         .value_name(spec.value_name.trim_end_matches("..."))
         .action(action)
         .value_hint(hint)
 }
 
-/// Values may start with a minus, like `-0.75,0.1`. A flag is no value, though, or a forgotten
-/// value would swallow the flag after it.
-fn taking_value(arg: Arg) -> Arg {
-    arg.allow_hyphen_values(true).value_parser(|value: &str| {
-        let word = value.strip_prefix("--").and_then(|rest| rest.split('=').next());
-        let is_flag = value == "-o"
-            || word.is_some_and(|word| {
-                word.len() > 1
-                    && word.starts_with(char::is_lowercase)
-                    && word.bytes().all(|b| b.is_ascii_lowercase() || b == b'-')
-            });
-        if is_flag {
-            Err("the value is missing, and this is the next flag")
-        } else {
-            Ok(value.to_owned())
+/// Parses the process's arguments, or exits with a message.
+pub fn matches() -> ArgMatches {
+    let (command, arguments) = (command(), std::env::args_os().collect::<Vec<_>>());
+    // Values may start with a minus, like `-0.75,0.1`, so a flag whose value was forgotten would
+    // swallow the flag after it.
+    if let Some(subcommand) = arguments.get(1).and_then(|name| command.find_subcommand(name)) {
+        let flag = |word: &OsString| {
+            let name = word.to_str()?.split('=').next()?;
+            let is_named = |arg: &&Arg| {
+                arg.get_long().is_some_and(|long| name == format!("--{long}"))
+                    || name == "-o" && arg.get_short() == Some('o')
+            };
+            subcommand.get_arguments().find(is_named)
+        };
+        let lacks_value = |pair: &&[OsString]| {
+            let wants_value = |arg: &Arg| {
+                arg.is_allow_hyphen_values_set() && !pair[0].as_encoded_bytes().contains(&b'=')
+            };
+            flag(&pair[0]).is_some_and(wants_value) && flag(&pair[1]).is_some()
+        };
+        if let Some([first, second]) = arguments.windows(2).find(lacks_value) {
+            let message = format!(
+                "the value of {} is missing before {}\n",
+                first.display(),
+                second.display()
+            );
+            clap::Error::raw(
+                clap::error::ErrorKind::InvalidValue,
+                crate::text::printable(&message),
+            )
+            .exit();
         }
-    })
+    }
+    command.get_matches_from(arguments)
 }
 
 fn valued(name: &'static str, value_name: &'static str) -> Arg {
-    taking_value(Arg::new(name).long(name).value_name(value_name))
+    Arg::new(name).long(name).value_name(value_name).allow_hyphen_values(true)
 }
 
 fn switch(name: &'static str) -> Arg {

@@ -25,7 +25,7 @@ const GRACE: Duration = Duration::from_secs(3);
 
 /// Runs the command with the process's arguments.
 pub fn run() -> ExitCode {
-    let matches = command::command().get_matches();
+    let matches = command::matches();
     let (name, matches) = matches.subcommand().expect("a subcommand is required");
     let terminal = Terminal::new(flag(matches, "quiet"));
     let result = execute(name, matches, &terminal);

@@ -19,7 +19,7 @@ use crate::view::Viewport;
 const FINEST_DIRECT_PIXEL: f64 = 1e-10;
 
 pub enum Engine {
-    Direct(Method, Setting),
+    Direct(Box<Method>, Setting),
     Deep(Box<Perturbation>),
 }
 
@@ -63,7 +63,7 @@ impl Engine {
         let limit = dynamics.bailout * dynamics.bailout;
         let skip_bulbs = is_mandelbrot && !tracing.closest;
         Self::Direct(
-            dynamics.method.clone(),
+            dynamics.method.clone().into(),
             Setting { center, axes, julia, max_iter, limit, skip_bulbs, tracing },
         )
     }

@@ -52,12 +52,12 @@ pub fn shader(
     if is_by_count && options.levels.is_none() || lacks_roots {
         let samples = survey();
         let counts = measure::values(level, &samples, Data::Smooth, smoothing);
-        let shares: Vec<f64> = match coloring {
-            Coloring::Equalized => equalized_shares(),
-            Coloring::Linear => vec![0.002, 0.95],
-            _ => vec![0.002, 0.5],
-        };
-        options.levels.get_or_insert_with(|| survey::quantiles(counts, shares));
+        options.levels.get_or_insert_with(|| match coloring {
+            _ if dynamics.is_newton() => survey::quantiles(counts, [0.002, 0.5]),
+            Coloring::Equalized => survey::quantiles(counts, equalized_shares()),
+            Coloring::Linear => survey::quantiles(counts, [0.002, 0.95]),
+            _ => survey::logarithmic_levels(counts),
+        });
         if lacks_roots {
             options.roots = Some(survey::roots(&samples));
         }

@@ -99,11 +99,12 @@ pub fn max_iter(
         let worth_a_look = limit == FIRST_MAX_ITER || !escaped(PROBE_SIDE).is_empty();
         let counts = if worth_a_look { escaped(SIDE) } else { Vec::new() };
         worker.check()?;
-        let late = counts.iter().filter(|&&count| count > f64::from(limit / 4)).count();
-        if counts.len() == SIDE * SIDE {
-            // With no interior in view, a generous limit costs almost nothing.
-            return Ok(if late > 0 { 2 * limit } else { limit });
-        }
+        // A deep view's counts all start high; what matters is how far they spread from there.
+        let first = counts.iter().copied().fold(f64::INFINITY, f64::min);
+        let late = counts
+            .iter()
+            .filter(|&&count| count - first > (f64::from(limit) - first) / 4.0)
+            .count();
         if !counts.is_empty() && (late * 250 <= counts.len() || limit >= ceiling) {
             return Ok(limit);
         }
@@ -126,6 +127,14 @@ pub fn quantiles(mut counts: Vec<f64>, shares: impl IntoIterator<Item = f64>) ->
         levels.push(levels.last().map_or(0.0, |last| last + 1.0));
     }
     levels
+}
+
+/// The two counts that a logarithmic scale is pinned to: the lowest, and the median, or less than
+/// that if the highest would not otherwise reach two thirds of the way through the palette.
+pub fn logarithmic_levels(counts: Vec<f64>) -> Vec<f64> {
+    let levels = quantiles(counts, [0.002, 0.5, 0.995]);
+    let (first, range) = (levels[0], levels[levels.len() - 1] - levels[0]);
+    vec![first, levels[1].min((((first + range / 16.0) * 1e4).ceil() + 1.0) / 1e4)]
 }
 
 /// The roots that most orbits found, in order of angle.

@@ -116,7 +116,7 @@ fn dots(
         });
         let marks = Marks::Dots { dots, anchors: anchors.clone() };
         return Content::Marks(Drawing {
-            viewport: viewport.clone(),
+            viewport: viewport.clone().into(),
             background,
             width,
             count: count.into(),

@@ -53,7 +53,7 @@ impl Settings<'_> {
         let switch = |key| self.get(key, "false", |value| value.switch());
         let power: u32 = self.get("power", "2", |value| value.whole(2..=64))?;
         let (mut neg_x, mut neg_y) = (switch("neg_x")?, switch("neg_y")?);
-        if neg_x && power % 2 == 0 {
+        if neg_x && power.is_multiple_of(2) {
             // An even power can't tell z from −z.
             (neg_x, neg_y) = (false, !neg_y);
         }

@@ -123,7 +123,7 @@ pub fn plan(
             }))
         });
         Content::Marks(Drawing {
-            viewport,
+            viewport: viewport.into(),
             background,
             width,
             count: extent.segments,

@@ -48,7 +48,8 @@ impl Shard {
     }
 
     fn nth_item(self, round: u32) -> u32 {
-        round * self.count + if round % 2 == 0 { self.index - 1 } else { self.count - self.index }
+        round * self.count
+            + if round.is_multiple_of(2) { self.index - 1 } else { self.count - self.index }
     }
 }
 

@@ -43,7 +43,7 @@ fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&
     let likeness = |candidate: &str| {
         let candidate = excerpt(candidate).to_lowercase();
         strsim::jaro_winkler(&name, &candidate)
-            + strsim::normalized_damerau_levenshtein(&name, &candidate)
+            + 4.0 * strsim::normalized_damerau_levenshtein(&name, &candidate)
     };
     known.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
 }

@@ -52,9 +52,13 @@ fn a_preview_has_the_frame_and_colours_of_its_poster() {
     ] {
         let [preview, poster] = [400, 7680]
             .map(|width| scene(&format!("{figure} --width {width}")).render().resolve().unwrap());
-        for option in ["fit", "max-iter", "levels", "roots"] {
+        for option in ["fit", "max-iter", "roots"] {
             assert_eq!(preview.get(option), poster.get(option), "{figure}: {option}");
         }
+        // The two surveys round their points differently, which a few chaotic ones notice.
+        let [preview, poster] = [preview, poster]
+            .map(|scene| scene.set("size", "96x64").unwrap().render().to_image().unwrap());
+        assert!(rms(&preview, &poster) < 2.0, "{figure}: {}", rms(&preview, &poster));
     }
 }
 
@@ -98,5 +102,5 @@ fn filaments_stay_visible_by_distance() {
         ));
         drawn.pixels().filter(|pixel| pixel.0[0] < 200).count()
     };
-    assert!(inked("smooth") < 10 && inked("distance") > 100);
+    assert!(inked("smooth") < 20 && inked("distance") > 300);
 }

@@ -73,11 +73,13 @@ impl Place {
         self
     }
 
-    fn count(&self, index: usize) -> f64 {
+    /// The count of a pixel that is moved right by `nudge` · 2^−44 of its width.
+    fn count(&self, index: usize, nudge: i32) -> f64 {
         let bits = (self.depth * 10 / 3)
             * if self.julia.is_some() { self.power as usize } else { 1 }
             + 128;
-        let point = self.pixel(index).map(|part| (part << bits) / ten_to(self.depth + 2));
+        let mut point = self.pixel(index).map(|part| (part << bits) / ten_to(self.depth + 2));
+        point[0] += (IBig::from(nudge) << (bits - 44)) / ten_to(self.depth);
         let ([mut x, mut y], c) = match self.julia {
             Some(c) => (point, c.map(|part| (IBig::from(part) << bits) / 1000)),
             None => (Default::default(), point),
@@ -102,8 +104,13 @@ impl Place {
 
     fn assert_right(&self) {
         let counts = numbers(&scene(&self.flags()));
-        let wrong = (0..counts.len()).filter(|&index| counts[index] != self.count(index)).count();
-        assert!(wrong <= 2, "{wrong} counts are wrong: {}", self.flags());
+        // A count that changes within a few roundings of the pixel's place has no right value.
+        let is_wrong = |&index: &usize| {
+            let exact = self.count(index, 0);
+            counts[index] != exact && [-1, 1].iter().all(|&nudge| self.count(index, nudge) == exact)
+        };
+        let wrong = (0..counts.len()).filter(is_wrong).count();
+        assert!(wrong == 0, "{wrong} counts are wrong: {}", self.flags());
         assert!(
             counts.iter().map(|&count| count as i64).collect::<BTreeSet<_>>().len() > 2,
             "a blank view: {}",
@@ -141,7 +148,7 @@ fn nothing_goes_wrong_where_f64_runs_out() {
         Place::at("mandelbrot", [0, 1], depth).assert_right();
     }
     Place::at("tricorn", [-2, 0], 315).assert_right();
-    Place::at("burning-ship", [0, -1], 315).assert_right();
+    Place::at("burning-ship", [-2, 0], 315).assert_right();
     // The critical point of this Julia set is on it, so differences get squared.
     Place { julia: Some([0, 1000]), ..Place::at("mandelbrot", [0, 0], 170) }.assert_right();
 }

@@ -118,8 +118,20 @@ fn long_orbits_equal_a_plain_loop() {
         ..WHOLE
     };
     let rabbit = View { julia: Some(Complex64::new(-0.123, 0.745)), max_iter: 3001, ..WHOLE };
-    for view in [seahorse, rabbit, View { max_iter: 3000, ..WHOLE }] {
+    let whole = View { max_iter: 3000, ..WHOLE };
+    for view in [&rabbit, &whole] {
         view.assert_counts(scene("mandelbrot"), |z, c| z * z + c);
+    }
+    // With the same roundings, not even the most chaotic pixel differs.
+    let fused = |z: Complex64, c: Complex64| {
+        Complex64::new(
+            z.re.mul_add(z.re, (-z.im).mul_add(z.im, c.re)),
+            (2.0 * z.re).mul_add(z.im, c.im),
+        )
+    };
+    for view in [seahorse, rabbit, whole] {
+        let expected: Vec<f64> = view.points().map(|point| view.orbit(point, fused).0).collect();
+        assert!(numbers(&view.of(scene("mandelbrot"))) == expected);
     }
 }
 

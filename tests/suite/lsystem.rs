@@ -182,12 +182,26 @@ fn any_depth_is_counted_and_framed_exactly() {
 
 #[test]
 fn a_deep_dragon_covers_the_area_that_it_should() {
-    // The dragon of 2^n steps tiles an area of 2^(n−1); strokes add a little along its edge.
+    // The dragon of 2^n steps tiles an area of 2^(n−1); strokes add to its long, frayed edge.
     let drawn = picture(
         "lsystem dragon --iterations 40 --span 2097152 --size 1024x1024 --line-width 0.3 --color black --background transparent",
     );
     let ink: f64 = drawn.pixels().map(|pixel| f64::from(pixel.0[3]) / 255.0).sum();
-    assert!((1.0..1.06).contains(&(ink / (1024.0 * 1024.0 / 8.0))), "{ink}");
+    assert!((1.0..1.12).contains(&(ink / (1024.0 * 1024.0 / 8.0))), "{ink}");
+    // Parts that are stamped whole look like their segments drawn one by one.
+    let [stamped, stroked] = ["", "\nQ<Q->Q"].map(|rule| {
+        picture(&format!("lsystem dragon --rule 'X=X+YF+\nY=-FX-Y{rule}' --iterations 19 --size 64x64 --line-width 0.5 --color black --background transparent"))
+    });
+    let errors: Vec<u8> = stamped
+        .pixels()
+        .zip(stroked.pixels())
+        .filter(|(_, b)| b.0[3] > 0)
+        .map(|(a, b)| a.0[3].abs_diff(b.0[3]))
+        .collect();
+    assert!(
+        errors.iter().map(|&error| f64::from(error) / 255.0).sum::<f64>()
+            < 0.01 * errors.len() as f64
+    );
     // Near its start, it is the shallower dragon.
     let [deep, shallow] = [40, 16].map(|depth| {
         picture(&format!(

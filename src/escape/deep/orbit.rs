@@ -91,7 +91,7 @@ impl Orbit {
         // Look up about every millisecond, however long the numbers are.
         let batch = (1 << 18) / (self.bits / 64).pow(2).max(64) + 1;
         while !self.reaches(steps) {
-            if self.points.len() % batch == 0 {
+            if self.points.len().is_multiple_of(batch) {
                 context.worker.check()?;
                 context.report(Stage::ReferenceOrbit, self.points.len() as u64, steps.into());
             }
