@@ -12,8 +12,9 @@ use std::time::{Duration, Instant};
 
 /// Time for each row of the table, and for each look at the peak.
 const SLICE: Duration = Duration::from_millis(40);
-/// The headline figures are each the best of this many turns, taken alternately.
-const TURNS: usize = 5;
+/// A processor's clock drifts, so the headline figures are measured in pairs, and are the pair
+/// whose ratio is the median of this many.
+const TURNS: usize = 7;
 
 /// Seahorse Valley at 4K, where neighbours escape at very different times.
 const SEAHORSE: [&str; 2] = ["-0.743643887037151,0.131825904205330", "1e-4"];
@@ -69,13 +70,14 @@ pub fn run(levels: &[Level], formula: Option<&str>, context: &Context) -> Result
             }
         }
     }
-    let mut report = Report { rows, rate: 0.0, peak: 0.0 };
-    for _ in 0..TURNS {
-        report.peak = report.peak.max(peak(context.worker.level, context.threads));
-        report.rate =
-            report.rate.max(rate(&probes[0].1, &context.worker, context.threads, 10 * SLICE));
-    }
-    context.worker.check().map(|()| report)
+    let turn = |_| {
+        let rate = rate(&probes[0].1, &context.worker, context.threads, 10 * SLICE);
+        [rate, peak(context.worker.level, context.threads)]
+    };
+    let mut turns: [_; TURNS] = std::array::from_fn(turn);
+    turns.sort_by(|a, b| (a[0] / a[1]).total_cmp(&(b[0] / b[1])));
+    let [rate, peak] = turns[TURNS / 2];
+    context.worker.check().map(|()| Report { rows, rate, peak })
 }
 
 /// Runs `measure` on several threads at once, and adds up their rates.

@@ -3,10 +3,11 @@
 use super::deep::{OrbitCache, Perturbation};
 use super::dynamics::{Dynamics, Method};
 use super::formula::Interpreter;
-use super::kernel::{self, Setting};
+use super::kernel;
 use super::map::Map;
 use super::power::{Fold, Power, Square};
 use super::samples::{Points, Samples};
+use super::setting::Setting;
 use super::trace::Tracing;
 use crate::context::{Context, Worker};
 use crate::error::Result;
@@ -87,7 +88,7 @@ struct Call<'a, S> {
 }
 
 /// Vectors in flight for a typed formula: enough to share the cost of decoding an instruction,
-/// and few enough for AVX2's registers.
+/// and few enough for AVX2's registers. AVX-512 has room for eight, unless they are traced.
 const INTERPRETED: usize = 6;
 
 impl<S: Simd> Call<'_, S> {
@@ -103,11 +104,13 @@ impl<S: Simd> Call<'_, S> {
             },
             Method::Strided(power) => self.run::<_, 4, 0>(power),
             Method::Tested { ref step, ref start } => {
-                let map = Interpreter::<S, INTERPRETED, false>::new(simd, step, start);
+                let map = || Interpreter::<S, INTERPRETED, false>::new(simd, step, start);
                 if traced {
-                    self.run::<_, INTERPRETED, INTERPRETED>(map)
+                    self.run::<_, INTERPRETED, INTERPRETED>(map())
+                } else if const { Lanes::<S>::LEN == 8 } {
+                    self.run::<_, 8, 0>(Interpreter::<S, 8, false>::new(simd, step, start))
                 } else {
-                    self.run::<_, INTERPRETED, 0>(map)
+                    self.run::<_, INTERPRETED, 0>(map())
                 }
             }
             Method::Newton { ref step, ref start } => {
@@ -118,10 +121,12 @@ impl<S: Simd> Call<'_, S> {
         }
     }
 
-    /// A squaring takes about seven cycles to finish and under two to issue, so it needs five
-    /// vectors in flight. More would only crowd the registers.
+    /// A squaring takes six cycles to finish and under two to issue, so it needs five vectors in
+    /// flight, or six where there are 32 registers.
     fn run_square<const FOLD: u8>(self) {
-        if const { Lanes::<S>::LEN > 2 || cfg!(target_arch = "aarch64") } {
+        if const { Lanes::<S>::LEN == 8 || cfg!(target_arch = "aarch64") } {
+            self.run::<_, 6, 0>(Square::<FOLD>);
+        } else if const { Lanes::<S>::LEN > 2 } {
             self.run::<_, 5, 0>(Square::<FOLD>);
         } else {
             // Scalar code gains nothing from a loop of its own.

@@ -13,6 +13,8 @@ pub trait Map<S: Simd, const N: usize> {
     const RETURNS: bool = true;
     /// Whether orbits end by standing still, as in Newton's method, instead of by escaping.
     const CONVERGES: bool = false;
+    /// Whether a step ends within |z|² + |c| of zero.
+    const SQUARES: bool = false;
 
     fn step(&mut self, z: &mut [Z<S>; N], c: &[Z<S>; N]);
 
@@ -64,4 +66,23 @@ pub trait Map<S: Simd, const N: usize> {
     /// Changes z₀, which is zero, to suit the parameters `c`.
     #[inline(always)]
     fn start(&mut self, _z: &mut [Z<S>; N], _c: &[Z<S>; N]) {}
+}
+
+/// Takes a step, and counts it for the orbits whose norm was within the limit. The others keep
+/// the norm that they escaped with, which serves as their mask and spares the mask registers.
+#[inline(always)]
+pub fn step_counting<S: Simd, const N: usize>(
+    map: &mut impl Map<S, N>,
+    z: &mut [Z<S>; N],
+    c: &[Z<S>; N],
+    limit: Lanes<S>,
+    norms: &mut [Lanes<S>; N],
+    counts: &mut [Lanes<S>; N],
+) {
+    map.step(z, c);
+    for i in 0..N {
+        let live = norms[i].le(limit);
+        norms[i] = live.select(z[i].norm(), norms[i]);
+        counts[i] = live.select(counts[i] + 1.0, counts[i]);
+    }
 }

@@ -3,6 +3,8 @@
 //! An [`Engine`] turns points into [`Samples`](samples::Samples), directly in `f64` or by
 //! perturbation; a shader turns those into colours; `paint` decides which points to ask for.
 
+mod block;
+mod coast;
 mod deep;
 mod dynamics;
 mod engine;
@@ -15,6 +17,7 @@ mod paint;
 mod power;
 mod probe;
 pub mod samples;
+mod setting;
 mod shade;
 pub mod survey;
 mod trace;

@@ -150,6 +150,7 @@ pub struct Square<const FOLD: u8>;
 
 impl<S: Simd, const N: usize, const FOLD: u8> Map<S, N> for Square<FOLD> {
     const RETURNS: bool = false;
+    const SQUARES: bool = true;
 
     #[inline(always)]
     fn step(&mut self, z: &mut [Z<S>; N], c: &[Z<S>; N]) {

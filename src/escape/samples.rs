@@ -2,7 +2,7 @@
 
 use crate::geometry::Point;
 use crate::number::Cx;
-use crate::simd::{Lanes, MAX_LANES, Mask, Simd};
+use crate::simd::{Lanes, MAX_LANES, Mask, Simd, to_index};
 use std::ops::Range;
 
 /// A vector of complex numbers.
@@ -50,7 +50,9 @@ impl Points<'_> {
 /// that a block is a patch of close pixels, which tend to escape together.
 pub struct Blocks<'a> {
     points: Points<'a>,
-    pub len: usize,
+    len: usize,
+    /// The index of the first point of each vector of the last block, or `len` if it had none.
+    pub starts: [usize; PADDING / MAX_LANES],
     /// The grid's size; a list, or a grid narrower than a vector, is one long row.
     size: [usize; 2],
     strip_rows: usize,
@@ -67,7 +69,8 @@ impl<'a> Blocks<'a> {
             Points::Grid { size, .. } if size[0] >= lanes => size,
             _ => [len.next_multiple_of(lanes), usize::from(len > 0)],
         };
-        Self { points, len, size, strip_rows, strip: 0..strip_rows.min(size[1]), column: 0, row: 0 }
+        let (starts, strip) = (Default::default(), 0..strip_rows.min(size[1]));
+        Self { points, len, starts, size, strip_rows, strip, column: 0, row: 0 }
     }
 
     #[inline(always)]
@@ -75,16 +78,61 @@ impl<'a> Blocks<'a> {
         self.strip.start == self.size[1]
     }
 
-    /// The index of the next vector's first point, which is `len` once none is left, and the
-    /// vector's places.
+    /// The places of the next block.
     #[inline(always)]
-    pub fn next<S: Simd>(&mut self, simd: S) -> (usize, [Lanes<S>; 2]) {
+    pub fn next<S: Simd, const N: usize>(&mut self, simd: S) -> [[Lanes<S>; 2]; N] {
+        let mut places = [[Lanes::splat(simd, 0.0); 2]; N];
+        match self.points {
+            Points::Grid { first, spacing, size }
+                if size == self.size && self.row + N == self.strip.end =>
+            {
+                let (column, top) = (self.clamped_column::<S>(), self.row as i64 as f64);
+                let x = Lanes::counting_from(simd, column) * spacing[0] + first[0];
+                for (i, place) in places.iter_mut().enumerate() {
+                    *place = [x, x.constant((top + i as f64) * spacing[1] + first[1])];
+                    self.starts[i] = (self.row + i) * size[0] + column;
+                }
+                self.next_column(Lanes::<S>::LEN);
+            }
+            _ => {
+                for (i, place) in places.iter_mut().enumerate() {
+                    (self.starts[i], *place) = self.next_vector(simd);
+                }
+            }
+        }
+        places
+    }
+
+    /// The indices of the last block's vector `i`, and which of them are points.
+    #[inline(always)]
+    pub fn indices<S: Simd>(&self, simd: S, i: usize) -> (Lanes<S>, Mask<S>) {
+        let indices = Lanes::counting_from(simd, self.starts[i]);
+        (indices, indices.lt(indices.constant(self.len as i64 as f64)))
+    }
+
+    /// The last vector of a row overlaps the one before, rather than running into the next row.
+    #[inline(always)]
+    fn clamped_column<S: Simd>(&self) -> usize {
+        self.column.min(self.size[0] - Lanes::<S>::LEN)
+    }
+
+    #[inline(always)]
+    fn next_column(&mut self, lanes: usize) {
+        self.column += lanes;
+        if self.column >= self.size[0] {
+            let top = self.strip.end;
+            (self.column, self.strip) = (0, top..self.size[1].min(top + self.strip_rows));
+        }
+        self.row = self.strip.start;
+    }
+
+    #[inline(always)]
+    fn next_vector<S: Simd>(&mut self, simd: S) -> (usize, [Lanes<S>; 2]) {
         let mut places = [Lanes::splat(simd, 0.0); 2];
         if self.is_done() {
             return (self.len, places);
         }
-        // The last vector of a row overlaps the one before, rather than running into the next row.
-        let column = self.column.min(self.size[0] - Lanes::<S>::LEN);
+        let column = self.clamped_column::<S>();
         match self.points {
             Points::Grid { first, spacing, size } if size == self.size => {
                 let y = self.row as i64 as f64 * spacing[1] + first[1];
@@ -104,12 +152,7 @@ impl<'a> Blocks<'a> {
         let index = self.row * self.size[0] + column;
         self.row += 1;
         if self.row == self.strip.end {
-            self.column += Lanes::<S>::LEN;
-            if self.column >= self.size[0] {
-                (self.column, self.strip) =
-                    (0, self.row..self.size[1].min(self.row + self.strip_rows));
-            }
-            self.row = self.strip.start;
+            self.next_column(Lanes::<S>::LEN);
         }
         (index, places)
     }
@@ -183,7 +226,7 @@ impl Samples {
         let [indices, results @ ..] = &finished.columns;
         for (column, values) in self.columns.iter_mut().zip(&results[..columns]) {
             for (&index, &value) in indices[..finished.len].iter().zip(values) {
-                column[index as u32 as usize] = value;
+                column[to_index(index)] = value;
             }
         }
         finished.len = 0;
@@ -195,7 +238,7 @@ impl Samples {
         let mut lanes = chosen.bits();
         while lanes != 0 {
             let lane = lanes.trailing_zeros() as usize % Lanes::<S>::LEN;
-            let index = indices.as_slice()[lane] as u32 as usize;
+            let index = to_index(indices.as_slice()[lane]);
             for (column, value) in self.columns.iter_mut().zip(values) {
                 column[index] = value.as_slice()[lane];
             }

@@ -35,6 +35,11 @@ impl<T: Real> Cx<T> {
     }
 
     #[inline(always)]
+    pub fn scale_add(self, factor: T, addend: Self) -> Self {
+        Self::new(self.re.mul_add(factor, addend.re), self.im.mul_add(factor, addend.im))
+    }
+
+    #[inline(always)]
     pub fn dot(self, other: Self) -> T {
         self.re.mul_add(other.re, self.im * other.im)
     }
@@ -56,12 +61,13 @@ impl<T: Real> Cx<T> {
         Self::new(self.re.mul_add(self.re, -(self.im * self.im)), (self.re + self.re) * self.im)
     }
 
-    /// `self² + addend` in three fused multiply-adds and a sum: the hot loop.
+    /// `self² + addend` in three fused multiply-adds and a sum: the hot loop. Doubling the imaginary
+    /// part, which is ready first, shortens the chain from one step to the next.
     #[inline(always)]
     pub fn square_add(self, addend: Self) -> Self {
         Self::new(
             self.re.mul_add(self.re, (-self.im).mul_add(self.im, addend.re)),
-            (self.re + self.re).mul_add(self.im, addend.im),
+            (self.im + self.im).mul_add(self.re, addend.im),
         )
     }
 

@@ -9,6 +9,12 @@ pub const MAX_LANES: usize = 8;
 /// Adding this to a whole number below 2^51 leaves that number in the low bits of the sum.
 const INTEGER_BIAS: f64 = (3u64 << 51) as f64;
 
+/// A whole number below 2^32 as an index, without the clamping that a cast spends time on.
+#[inline(always)]
+pub fn to_index(value: f64) -> usize {
+    (value + INTEGER_BIAS).to_bits() as u32 as usize
+}
+
 /// As many `f64` as one register of level `S` holds.
 #[derive(Clone, Copy, Debug)]
 pub struct Lanes<S: Simd>(S::f64s);
@@ -149,6 +155,13 @@ impl<S: Simd> Lanes<S> {
         Mask(self.0.simd_eq(other.0))
     }
 
+    /// The bitwise OR of two vectors. It is under 2 in size exactly if both are, since that
+    /// depends on one bit of the exponent.
+    #[inline(always)]
+    pub fn or_bits(self, other: Self) -> Self {
+        Self(S::f64s::from_bits(self.0.to_bits() | other.0.to_bits()))
+    }
+
     /// Moves the chosen lanes to the front.
     #[inline(always)]
     pub fn compress(self, keep: Mask<S>) -> Self {
@@ -228,6 +241,29 @@ impl<S: Simd> Mask<S> {
     #[inline(always)]
     pub fn any(self) -> bool {
         self.0.any_true()
+    }
+
+    #[inline(always)]
+    pub fn all(self) -> bool {
+        self.0.all_true()
+    }
+
+    #[inline(always)]
+    pub fn any_of<const N: usize>(masks: &[Self; N]) -> bool {
+        let mut any = masks[0];
+        for &mask in masks {
+            any = any | mask;
+        }
+        any.any()
+    }
+
+    #[inline(always)]
+    pub fn count_of<const N: usize>(masks: &[Self; N]) -> usize {
+        let mut count = 0;
+        for mask in masks {
+            count += mask.count();
+        }
+        count
     }
 }
 

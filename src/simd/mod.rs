@@ -8,7 +8,7 @@ mod lanes;
 pub mod math;
 
 pub use fearless_simd::Simd;
-pub use lanes::{Lanes, MAX_LANES, Mask};
+pub use lanes::{Lanes, MAX_LANES, Mask, to_index};
 
 use crate::error::{Result, refuse};
 

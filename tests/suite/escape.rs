@@ -101,7 +101,7 @@ proptest! {
         figure in prop::sample::select(vec!["mandelbrot", "tricorn", "burning-ship"]),
         power in 2..6u32, size in [1..70u32, 1..40u32], center in [-1.5..1.0f64, -1.0..1.0f64],
         span in 0.5..6.0f64, max_iter in 1..45u32, c in prop::option::of([-2.5..2.5f64, -1.0..1.0f64]),
-        bailout in prop::sample::select(vec![0.9, 1.7, 2.0, 256.0, 1e60]),
+        bailout in prop::sample::select(vec![0.9, 1.7, 2.0, 121.0, 256.0, 256.0, 1e60]),
     ) {
         let complex = |[re, im]: [f64; 2]| Complex64::new(re, im);
         let view = View { center: complex(center), span, size, max_iter, bailout, julia: c.map(complex) };
@@ -137,8 +137,15 @@ fn long_orbits_equal_a_plain_loop() {
 
 #[test]
 fn typed_and_custom_formulas_equal_a_plain_loop() {
-    let formulas: [(&str, Step); 4] = [
+    let formulas: [(&str, Step); 8] = [
         ("z^3*0.001 + z*z + c", |z, c| z * z * z * 0.001 + z * z + c),
+        ("i z^4 - z (z - 0.3) + 0.1i + c", |z, c| {
+            Complex64::I * (z.powu(4) + 0.1) - z * (z - 0.3) + c
+        }),
+        // Nearly polynomials plus c.
+        ("z^2 + c z + c", |z, c| z * z + c * z + c),
+        ("z^2 + z + c^2", |z, c| z * z + z + c * c),
+        ("z^17 + z^2 + z + 2c", |z, c| z.powu(17) + z * z + z + 2.0 * c),
         ("exp(z) + c", |z, c| z.exp() + c),
         // Orbits that pass the bailout come back, and must not be let off.
         ("1/(z - 0.5)^2 + c", |z, c| (z - 0.5).powi(-2) + c),

@@ -80,8 +80,10 @@ impl Graph {
         let op = match (self.0[a], self.0[b]) {
             (Op::Constant(Cx::ZERO), _) => return b,
             (_, Op::Constant(Cx::ZERO)) => return a,
-            (Op::Square(x), _) => Op::SquareAdd(x, b),
             (Op::Scale(x, factor), _) => Op::ScaleAdd(x, factor, b),
+            // A square is often needed anyway, for a higher power, so it is the last to be fused.
+            (Op::Square(_), Op::Scale(..) | Op::Multiply(..)) => return self.add(b, a),
+            (Op::Square(x), _) => Op::SquareAdd(x, b),
             (Op::Multiply(x, y), _) => Op::MultiplyAdd(x, y, b),
             (_, Op::Square(_) | Op::Scale(..) | Op::Multiply(..)) => return self.add(b, a),
             _ => Op::Add(a, b),

@@ -42,6 +42,9 @@ impl<'a, S: Simd, const N: usize> Machine<'a, S, N> {
         limit: &Lanes<S>,
     ) {
         let (simd, registers) = (self.simd, &mut self.registers[..]);
+        if let (Some(polynomial), 2..) = (&self.program.polynomial, N) {
+            return polynomial.run(simd, steps, z, c, live, limit);
+        }
         vectorized!(simd => {
             registers[graph::C] = *c;
             let (mut held, mut escaped) = (*z, [limit.constant(0.0); N]);
@@ -77,6 +80,11 @@ fn execute<S: Simd, const N: usize>(
             }
         }};
     }
+    if let Some(id) = instruction.store {
+        for (stored, held) in registers[id].iter_mut().zip(*held) {
+            *stored = held;
+        }
+    }
     if let Some(b) = instruction.load {
         each!(_a, b => b);
     }
@@ -86,10 +94,7 @@ fn execute<S: Simd, const N: usize>(
         (_, Some(b), _, None) => each!(a, b => a * b),
         (_, Some(b), _, Some(sum)) => each!(a, b, sum => a.mul_add(b, sum)),
         (.., Some(factor), None) => each!(a => a.scale(a.re.constant(factor))),
-        (.., Some(factor), Some(sum)) => each!(a, sum => {
-            let factor = a.re.constant(factor);
-            Cx::new(a.re.mul_add(factor, sum.re), a.im.mul_add(factor, sum.im))
-        }),
+        (.., Some(factor), Some(sum)) => each!(a, sum => a.scale_add(a.re.constant(factor), sum)),
         (.., Some(b)) => each!(a, b => a + b),
         _ => {}
     }
@@ -101,11 +106,6 @@ fn execute<S: Simd, const N: usize>(
             let mut values = *held;
             execute_slow(simd, op, &mut values, registers);
             *held = values;
-        }
-    }
-    if let Some(id) = instruction.store {
-        for (stored, held) in registers[id].iter_mut().zip(*held) {
-            *stored = held;
         }
     }
 }

@@ -5,6 +5,7 @@ mod compile;
 mod functions;
 mod graph;
 mod machine;
+mod polynomial;
 mod program;
 
 pub use compile::Compiler;

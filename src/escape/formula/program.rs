@@ -2,6 +2,7 @@
 //! processor's registers, so a chain of operations touches memory only for second operands.
 
 use super::graph::{C, Id, Op, Z};
+use super::polynomial::Polynomial;
 use crate::number::Cx;
 
 /// Stages that the accumulator goes through in order, each optional. They are fields rather than
@@ -9,6 +10,7 @@ use crate::number::Cx;
 /// while a test that always goes the same way costs nothing.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Instruction {
+    pub store: Option<Id>,
     pub load: Option<Id>,
     /// At most one of these three multiplies, fused with the addition after it.
     pub square: bool,
@@ -17,7 +19,6 @@ pub struct Instruction {
     pub add: Option<Id>,
     /// Any other operation, with the accumulator as its first operand.
     pub other: Option<Op>,
-    pub store: Option<Id>,
 }
 
 impl Instruction {
@@ -42,11 +43,14 @@ pub struct Program {
     pub registers: usize,
     pub constants: Vec<(Id, Cx)>,
     pub instructions: Vec<Instruction>,
+    /// The same formula in a form that runs faster, if it has one.
+    pub polynomial: Option<Polynomial>,
 }
 
 impl Program {
     /// `nodes` are those that the last of them needs, each after its operands.
     pub fn new(nodes: Vec<(Id, Op)>) -> Self {
+        let polynomial = Polynomial::recognize(&nodes);
         let result = nodes.last().map_or(Z, |(id, _)| *id);
         let (mut constants, mut steps) = (Vec::new(), Vec::new());
         let (mut held, mut is_read) = (Z, vec![false; result.max(C) + 1]);
@@ -65,20 +69,18 @@ impl Program {
             let operands = op.operands();
             let is_held = operands[0] == held;
             operands[usize::from(is_held)..].iter().for_each(|&operand| is_read[operand] = true);
-            steps.push((id, (!is_held).then_some(operands[0]), op));
+            steps.push((held, (!is_held).then_some(operands[0]), op));
             held = id;
         }
 
-        let stored = |id: Id| is_read[id].then_some(id);
-        let first = stored(Z).map(|z| Instruction { store: Some(z), ..Instruction::default() });
-        let last =
-            (held != result).then(|| Instruction { load: Some(result), ..Instruction::default() });
-        let steps = steps.into_iter().map(|(id, load, op)| Instruction {
+        let steps = steps.into_iter().map(|(held, load, op)| Instruction {
+            store: is_read[held].then_some(held),
             load,
-            store: stored(id),
             ..Instruction::of(op)
         });
-        let instructions = first.into_iter().chain(steps).chain(last).collect();
-        Self { registers: is_read.len(), constants, instructions }
+        let last =
+            (held != result).then(|| Instruction { load: Some(result), ..Instruction::default() });
+        let instructions = steps.chain(last).collect();
+        Self { registers: is_read.len(), constants, instructions, polynomial }
     }
 }
