@@ -46,12 +46,14 @@ pub struct Report {
 }
 
 pub fn run(levels: &[Level], formula: Option<&str>, context: &Context) -> Result<Report> {
-    let typed = formula.map(|formula| (formula, "formula", ["formula", formula], SEAHORSE));
+    let timed = |scene: Scene| Probe::new(&scene.set("size", "4k")?, context);
     let mut probes = Vec::new();
-    for (name, figure, [option, value], [center, span]) in KERNELS.into_iter().chain(typed) {
-        let scene =
-            Scene::new(figure)?.set(option, value)?.set("center", center)?.set("span", span)?;
-        probes.push((name, Probe::new(&scene.set("size", "4k")?.set("max-iter", 5000)?, context)?));
+    for (name, figure, [option, value], view) in KERNELS {
+        probes.push((name, timed(viewed(Scene::new(figure)?.set(option, value)?, view)?)?));
+    }
+    if let Some(formula) = formula {
+        let scene = Scene::new("formula")?.set("formula", formula)?;
+        probes.push((formula, timed(with_long_orbits(scene, context)?)?));
     }
     let mut thread_counts: Vec<usize> =
         (0..=context.threads.ilog2()).step_by(2).map(|power| 1 << power).collect();
@@ -80,6 +82,37 @@ pub fn run(levels: &[Level], formula: Option<&str>, context: &Context) -> Result
     context.worker.check().map(|()| Report { rows, rate, peak })
 }
 
+fn viewed(scene: Scene, [center, span]: [&str; 2]) -> Result<Scene> {
+    scene.set("center", center)?.set("span", span)?.set("max-iter", 5000)
+}
+
+/// A view of a typed formula in which most pixels escape, and take a while to: the Seahorse view
+/// if it will do, and otherwise the end of a zoom from the whole set towards slow pixels.
+fn with_long_orbits(scene: Scene, context: &Context) -> Result<Scene> {
+    const TYPICAL_COUNT: f64 = 150.0;
+    let mut view = viewed(scene.clone(), SEAHORSE)?;
+    for zooms in 0..8 {
+        let probe = Probe::new(&view.clone().set("size", "64x36")?, context)?;
+        let counts = probe.counts(&context.worker);
+        let escaping = counts.iter().filter(|(_, count)| count.is_finite());
+        let (escaped, sum) =
+            escaping.fold((0.0, 0.0), |(n, sum), (_, count)| (n + 1.0, sum + count));
+        if escaped > 0.9 * counts.len() as f64 && sum > escaped * TYPICAL_COUNT / 2.0 {
+            break;
+        }
+        let miss = |count: f64| (count - TYPICAL_COUNT).abs();
+        let nearest = counts.iter().min_by(|a, b| miss(a.1).total_cmp(&miss(b.1)));
+        view = match nearest {
+            Some(([x, y], _)) if zooms > 0 => {
+                let span = 8.0 * probe.viewport.pixel.to_float();
+                viewed(scene.clone(), [&format!("{x},{y}"), &span.to_string()])?
+            }
+            _ => scene.clone().set("max-iter", 5000)?,
+        };
+    }
+    Ok(view)
+}
+
 /// Runs `measure` on several threads at once, and adds up their rates.
 fn on_threads(threads: usize, measure: impl Fn() -> f64 + Sync) -> f64 {
     std::thread::scope(|scope| {
@@ -94,7 +127,7 @@ fn rate(probe: &Probe, worker: &Worker, threads: usize, time: Duration) -> f64 {
     let (tiles, next) = (probe.tiles(), AtomicUsize::new(0));
     on_threads(threads, || {
         let (mut samples, mut iterations, mut spent) = (Default::default(), 0.0, Duration::ZERO);
-        while (spent < time || iterations == 0.0)
+        while spent < time * if iterations > 0.0 { 1 } else { 10 }
             && let turn = next.fetch_add(1, Ordering::Relaxed)
             && turn < tiles.len()
         {

@@ -4,12 +4,13 @@ use super::OrbitCache;
 use super::dynamics::Dynamics;
 use super::engine::Engine;
 use super::paint::{centers, tiles};
-use super::samples::Points;
+use super::samples::{Column, Points, Samples};
 use super::survey;
 use super::trace::Tracing;
 use crate::banding::Banding;
-use crate::context::Context;
+use crate::context::{Context, Worker};
 use crate::error::Result;
+use crate::geometry::{Point, step};
 use crate::scene::Scene;
 use crate::subject::Need;
 use crate::view::Viewport;
@@ -36,6 +37,16 @@ impl Probe {
             dynamics,
             viewport,
         })
+    }
+
+    /// The place in the plane and the count of each pixel of a small view.
+    pub fn counts(&self, worker: &Worker) -> Vec<(Point, f64)> {
+        let (size, mut samples) = (self.viewport.size, Samples::default());
+        let points = centers(size, &(0..size[0] as usize), &(0..size[1]), 0);
+        self.engine.sample(points, &mut samples, worker);
+        let place =
+            |index| self.viewport.to_plane(step(points.get(index), size.map(f64::from), 0.5));
+        (0..).map(place).zip(samples.column(Column::Count).iter().copied()).collect()
     }
 
     /// Every pixel, in the pieces that a render would ask for.
