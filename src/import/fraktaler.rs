@@ -70,6 +70,11 @@ impl Settings<'_> {
 
 pub fn scene(text: &str) -> Result<Scene> {
     let table = parse_toml(text)?;
+    if table.is_empty() {
+        refuse!(
+            "it has no settings; a location has `location.real`, `location.imag` and `location.zoom`"
+        );
+    }
     let settings = Settings { text, table: &table };
     settings.require_default("transform.stretch_amount", "0")?;
     settings.require_default("transform.exponential_map", "false")?;

@@ -1,8 +1,8 @@
 //! Drawing a grammar that has no summary. One pass notes the bounds of each run of segments and
 //! how to restart the stream there; a band then replays only the runs that touch it.
 
-use super::curve::Extent;
 use super::expand::MAX_LOOKAHEAD;
+use super::extent::Extent;
 use super::grammar::Grammar;
 use super::stream::Segments;
 use super::turtle::MAX_SAVED;

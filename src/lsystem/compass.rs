@@ -1,6 +1,6 @@
 //! Headings as whole numbers, so that no number of turns makes them drift.
 
-use super::grammar::{Command, Heading};
+use super::command::{Command, Heading};
 use crate::geometry::{Point, direction};
 use crate::scene::Dialect;
 

@@ -1,13 +1,14 @@
 //! A grammar at one depth, summarised if it can be and streamed if not.
 
 use super::chunks::{self, MAX_WORK, Replayed};
-use super::depth::require_streamable;
+use super::extent::{Extent, Tinting};
+use super::forecast::require_streamable;
 use super::grammar::Grammar;
 use super::summary::{Basis, summarise};
 use crate::context::Worker;
 use crate::error::{Result, refuse};
-use crate::geometry::{Point, Rect, step, turned};
-use crate::scene::{ColorBy, Options};
+use crate::geometry::{Point, step, turned};
+use crate::scene::Options;
 use crate::stroke::{Shape, Tree};
 use crate::view;
 use std::sync::Arc;
@@ -16,28 +17,6 @@ use std::sync::Arc;
 pub struct Curve {
     pub grammar: Arc<Grammar>,
     pub depth: u32,
-}
-
-/// What is known of a whole curve.
-#[derive(Clone, Copy)]
-pub struct Extent {
-    pub segments: u128,
-    pub bounds: Rect,
-    pub length: f64,
-    /// The most brackets that any segment is inside.
-    pub deepest: usize,
-}
-
-/// What a segment's tint counts.
-#[derive(Clone, Copy)]
-pub struct Tinting {
-    pub color_by: ColorBy,
-    /// The number of colours that segments take in turn.
-    pub cycle: usize,
-}
-
-impl Tinting {
-    pub const ANY: Self = Self { color_by: ColorBy::Path, cycle: 1 };
 }
 
 pub enum Traced {

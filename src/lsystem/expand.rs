@@ -1,7 +1,8 @@
 //! Rewriting without the string: each generation is a stage that pulls symbols from the one
 //! before, and holds only the rule that it is in the middle of and the context that rules need.
 
-use super::grammar::{Command, Grammar, MAX_PARAMETERS, Pattern, Rule, Symbol, Template};
+use super::command::Command;
+use super::grammar::{Grammar, MAX_PARAMETERS, Pattern, Rule, Symbol, Template};
 use crate::number::Random;
 use std::collections::VecDeque;
 

@@ -1,6 +1,7 @@
 //! Fractint's dialect: no letter case, two headings, and commands that carry a number.
 
-use super::grammar::{Command, Grammar, Heading, Rule, Template};
+use super::command::{Command, Heading};
+use super::grammar::{Grammar, Rule, Template};
 use crate::error::{Result, refuse};
 use crate::scene::Options;
 use crate::text::pointing_at;

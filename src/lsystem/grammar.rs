@@ -1,43 +1,13 @@
 //! A grammar as data: symbols, what they make the turtle do, and the rules that rewrite them.
 
+use super::command::Command;
 use super::compass::Compass;
-use super::{fractint, notation};
-use crate::error::{Result, refuse};
 use crate::expr::real::Real;
-use crate::scene::{Dialect, Options};
 use std::collections::HashMap;
 
 /// A place in [`Grammar::commands`].
 pub type Symbol = usize;
 pub const MAX_PARAMETERS: usize = 4;
-/// Characters in the axiom and the rules together.
-const MAX_TEXT: usize = 100_000;
-
-/// Fractint's turtle has two headings; the standard one has only the first.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Heading {
-    Stepped,
-    Free,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Command {
-    Nothing,
-    Draw(Heading),
-    Move(Heading),
-    /// By the grammar's angle times this sign.
-    Turn(i64),
-    /// The free heading, by degrees to the left.
-    Veer(f64),
-    TurnAbout,
-    /// Swaps left and right.
-    Mirror,
-    Scale(f64),
-    SetColor(f64),
-    AddColor(f64),
-    Save,
-    Restore,
-}
 
 /// A symbol in a rule's result, with an expression for each parameter.
 #[derive(Clone, Debug)]
@@ -89,37 +59,10 @@ pub struct Grammar {
 }
 
 impl Grammar {
-    pub fn resolve(options: &mut Options) -> Result<Self> {
-        let Some(axiom) = options.axiom.clone() else {
-            refuse!(
-                "an L-system needs a preset's name (`render list` shows them) or --axiom and --rule"
-            );
-        };
-        let rules = options.rule.clone().unwrap_or_default();
-        if rules.iter().chain([&axiom]).map(String::len).sum::<usize>() > MAX_TEXT {
-            refuse!("the axiom and the rules may have {MAX_TEXT} characters in all");
-        }
-        let dialect = *options.dialect.get_or_insert(Dialect::Standard);
-        let mut grammar = Self {
-            axiom: Vec::new(),
-            commands: Vec::new(),
-            rules: Vec::new(),
-            ignored: Vec::new(),
-            compass: Compass::new(
-                *options.angle.get_or_insert(90.0),
-                *options.heading.get_or_insert(0.0),
-                dialect,
-            ),
-            step: *options.step.get_or_insert(1.0),
-            seed: *options.seed.get_or_insert(0),
-            names: HashMap::new(),
-        };
-        match dialect {
-            Dialect::Standard => notation::read(&mut grammar, &axiom, &rules, options)?,
-            Dialect::Fractint => fractint::read(&mut grammar, &axiom, &rules, options)?,
-        }
-        grammar.rules.iter_mut().for_each(|rules| rules.sort_by_key(|rule| !rule.has_context()));
-        Ok(grammar)
+    /// A grammar with no symbols yet.
+    pub fn new(compass: Compass, step: f64, seed: u64) -> Self {
+        let (axiom, commands, rules, ignored, names) = Default::default();
+        Self { axiom, commands, rules, ignored, compass, step, seed, names }
     }
 
     /// The symbol of this name, which gets `command` if it is new.

@@ -1,14 +1,18 @@
 //! L-systems: a grammar, a depth, and the segments that a turtle draws from them.
 
 mod chunks;
+mod command;
 mod compass;
 mod curve;
 mod depth;
 mod expand;
+mod extent;
+mod forecast;
 mod fractint;
 mod grammar;
 mod notation;
 mod plan;
+mod read;
 mod stream;
 mod summary;
 mod turtle;

@@ -5,7 +5,8 @@
 //! left < symbol(x, y) > right : condition -> result : weight
 //! ```
 
-use super::grammar::{Command, Grammar, Heading, MAX_PARAMETERS, Pattern, Rule, Symbol, Template};
+use super::command::{Command, Heading};
+use super::grammar::{Grammar, MAX_PARAMETERS, Pattern, Rule, Symbol, Template};
 use crate::error::{Error, Result, refuse};
 use crate::expr::real::{Real, Scope};
 use crate::expr::split_param;

@@ -1,7 +1,9 @@
 //! From an L-system's options to the content that a format needs.
 
-use super::curve::{Curve, Extent, Tinting, Traced};
-use super::depth::{require_streamable, suitable};
+use super::curve::{Curve, Traced};
+use super::depth::suitable;
+use super::extent::{Extent, Tinting};
+use super::forecast::require_streamable;
 use super::grammar::Grammar;
 use super::stream::Segments;
 use crate::color::Color;

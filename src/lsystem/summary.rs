@@ -2,7 +2,7 @@
 //! [`Tree`]. The work grows with the depth, not with the number of segments.
 
 use super::compass::Bearing;
-use super::curve::{Extent, Tinting};
+use super::extent::{Extent, Tinting};
 use super::grammar::{Grammar, Symbol, Template};
 use super::stream::FIRST_COLOR;
 use super::turtle::{State, Turtle};

@@ -1,7 +1,8 @@
 //! The turtle: from symbols to segments.
 
+use super::command::Command;
 use super::compass::Bearing;
-use super::grammar::{Command, Grammar};
+use super::grammar::Grammar;
 use crate::geometry::{Point, step};
 use crate::stroke::Tint;
 

@@ -1,6 +1,6 @@
 //! Animations: numbered files, or one video stream.
 
-use super::plan::{Plan, Planner};
+use super::planner::{Plan, Planner};
 use super::resume::{self, Found};
 use super::series::Series;
 use super::{Destination, Job, Leftovers, Outcome, Target, write_bands};

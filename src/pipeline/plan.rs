@@ -1,31 +1,13 @@
 //! The one place where a scene is checked. Past it, only I/O can fail.
 
+use super::planner::{Plan, Planner};
 use super::series::Series;
 use super::sheet;
-use crate::context::Context;
 use crate::error::{Result, refuse};
-use crate::escape::{self, OrbitCache};
-use crate::scene::{Figure, Scene};
-use crate::subject::{Need, Subject};
-use crate::{cells, ifs, lsystem};
+use crate::scene::Scene;
+use crate::subject::Need;
 
-pub struct Plan {
-    /// The scene with every default filled in. Planning it again gives the same plan.
-    pub scene: Scene,
-    pub subject: Subject,
-}
-
-/// Plans scenes, and keeps what the frames of an animation can share.
-pub struct Planner<'a> {
-    pub context: &'a Context<'a>,
-    orbits: OrbitCache,
-}
-
-impl<'a> Planner<'a> {
-    pub fn new(context: &'a Context) -> Self {
-        Self { context, orbits: OrbitCache::default() }
-    }
-
+impl Planner<'_> {
     /// Plans a picture or a sheet. Of an animation, it plans the last frame.
     pub fn plan(&mut self, scene: &Scene, need: Need) -> Result<Plan> {
         if let Some(grid) = scene.given.sheet {
@@ -40,28 +22,5 @@ impl<'a> Planner<'a> {
             refuse!("--{option} is a range, which needs --sheet COLSxROWS or --frames N");
         }
         self.plan_figure(scene, need, false)
-    }
-
-    /// Plans one panel or frame.
-    pub(super) fn plan_stage(&mut self, scene: &Scene, need: Need) -> Result<Plan> {
-        self.plan_figure(scene, need, true)
-    }
-
-    fn plan_figure(&mut self, scene: &Scene, need: Need, is_stage: bool) -> Result<Plan> {
-        let mut options = scene.options();
-        if need == Need::Pixels {
-            options.depth.get_or_insert(8);
-            options.dither.get_or_insert(true);
-        }
-        let (figure, context) = (scene.figure, self.context);
-        let subject = match figure {
-            Figure::LSystem => lsystem::plan(&mut options, need, is_stage, context),
-            Figure::Ifs | Figure::Chaos => ifs::plan(figure, &mut options, need, context),
-            Figure::Sierpinski | Figure::Cells => cells::plan(figure, &mut options, need),
-            _ => escape::plan(scene, &mut options, need, context, &mut self.orbits),
-        }?;
-        // A survey that was cancelled has measured nonsense.
-        context.worker.check()?;
-        Ok(Plan { scene: scene.resolved_to(options), subject })
     }
 }

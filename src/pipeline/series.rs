@@ -3,7 +3,7 @@
 //! Left to itself, each stage would measure its own framing, iteration limit and colours, and an
 //! animation would flicker. So these are measured once, over the whole range.
 
-use super::plan::Planner;
+use super::planner::Planner;
 use crate::error::{Result, refuse};
 use crate::geometry::Rect;
 use crate::number::Decimal;

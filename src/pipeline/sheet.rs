@@ -1,6 +1,6 @@
 //! The stages of a range, side by side in one picture.
 
-use super::plan::{Plan, Planner};
+use super::planner::{Plan, Planner};
 use super::series::Series;
 use crate::color::Tone;
 use crate::context::Worker;

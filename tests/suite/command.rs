@@ -26,6 +26,7 @@ fn a_run_says_one_line_and_a_quiet_or_piped_one_says_nothing() {
 fn bad_input_is_refused_with_its_cause_and_harms_nothing() {
     let folder = Folder::new();
     folder.write("mandelbrot.png", "earlier");
+    folder.write("empty.f3.toml", "");
     folder.write("huge.kfr", vec![b' '; (16 << 20) + 1]);
     for (line, cause) in [
         ("mandelbrot --width 0", "--width: `0` is not a whole number from 1 to 1000000"),
@@ -79,13 +80,14 @@ fn bad_input_is_refused_with_its_cause_and_harms_nothing() {
         ("sierpinski --cells 1e9", "in view"),
         ("open missing.toml", "missing.toml"),
         ("open mandelbrot.png", "not a PNG"),
+        ("open empty.f3.toml", "no settings"),
         ("open huge.kfr", "16 MiB"),
         ("merge mandelbrot.png -o a.png", "not a part file"),
     ] {
         let message = folder.fail(line, 2);
         assert!(message.contains(cause), "{line}: {message}");
     }
-    assert_eq!(folder.names(), ["huge.kfr", "mandelbrot.png"]);
+    assert_eq!(folder.names(), ["empty.f3.toml", "huge.kfr", "mandelbrot.png"]);
     assert_eq!(folder.read("mandelbrot.png"), b"earlier");
 }
 

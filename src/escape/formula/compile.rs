@@ -1,7 +1,8 @@
 //! From a formula's text to its graph.
 
 use super::functions::Function;
-use super::graph::{C, Graph, Id, Op, Z};
+use super::graph::Graph;
+use super::op::{C, Id, Op, Z};
 use super::program::Program;
 use crate::error::{Result, refuse};
 use crate::expr::{self, Binary, Expr, Node, Syntax};

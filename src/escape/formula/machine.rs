@@ -1,7 +1,7 @@
 //! Runs compiled formulas, and programs' own functions, as kernels.
 
 use super::functions::{divide, power};
-use super::graph::{self, Op};
+use super::op::{self, Op};
 use super::program::{Instruction, Program};
 use crate::escape::map::{Map, STRIDE};
 use crate::escape::samples::Z;
@@ -46,7 +46,7 @@ impl<'a, S: Simd, const N: usize> Machine<'a, S, N> {
             return polynomial.run(simd, steps, z, c, live, limit);
         }
         vectorized!(simd => {
-            registers[graph::C] = *c;
+            registers[op::C] = *c;
             let (mut held, mut escaped) = (*z, [limit.constant(0.0); N]);
             for _ in 0..steps {
                 for instruction in &self.program.instructions {

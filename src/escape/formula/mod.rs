@@ -5,6 +5,7 @@ mod compile;
 mod functions;
 mod graph;
 mod machine;
+mod op;
 mod polynomial;
 mod program;
 

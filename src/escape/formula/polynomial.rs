@@ -1,7 +1,7 @@
 //! Formulas that are a polynomial in z, plus c. Horner's rule evaluates those in the processor's
 //! registers, with nothing to decode.
 
-use super::graph::{C, Id, Op, Z};
+use super::op::{C, Id, Op, Z};
 use crate::escape::samples;
 use crate::number::Cx;
 use crate::simd::{Lanes, Mask, Simd, vectorized};

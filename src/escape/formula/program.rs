@@ -1,7 +1,7 @@
 //! A formula as instructions for a machine with an accumulator. The accumulator stays in the
 //! processor's registers, so a chain of operations touches memory only for second operands.
 
-use super::graph::{C, Id, Op, Z};
+use super::op::{C, Id, Op, Z};
 use super::polynomial::Polynomial;
 use crate::number::Cx;
 

@@ -1,0 +1,54 @@
+//! Hands one picture, panel or frame to the planning of its figure.
+
+use crate::context::Context;
+use crate::error::Result;
+use crate::escape::{self, OrbitCache};
+use crate::scene::{Figure, Scene};
+use crate::subject::{Need, Subject};
+use crate::{cells, ifs, lsystem};
+
+pub struct Plan {
+    /// The scene with every default filled in. Planning it again gives the same plan.
+    pub scene: Scene,
+    pub subject: Subject,
+}
+
+/// Plans scenes, and keeps what the frames of an animation can share.
+pub struct Planner<'a> {
+    pub context: &'a Context<'a>,
+    orbits: OrbitCache,
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(context: &'a Context) -> Self {
+        Self { context, orbits: OrbitCache::default() }
+    }
+
+    /// Plans one panel or frame.
+    pub(super) fn plan_stage(&mut self, scene: &Scene, need: Need) -> Result<Plan> {
+        self.plan_figure(scene, need, true)
+    }
+
+    pub(super) fn plan_figure(
+        &mut self,
+        scene: &Scene,
+        need: Need,
+        is_stage: bool,
+    ) -> Result<Plan> {
+        let mut options = scene.options();
+        if need == Need::Pixels {
+            options.depth.get_or_insert(8);
+            options.dither.get_or_insert(true);
+        }
+        let (figure, context) = (scene.figure, self.context);
+        let subject = match figure {
+            Figure::LSystem => lsystem::plan(&mut options, need, is_stage, context),
+            Figure::Ifs | Figure::Chaos => ifs::plan(figure, &mut options, need, context),
+            Figure::Sierpinski | Figure::Cells => cells::plan(figure, &mut options, need),
+            _ => escape::plan(scene, &mut options, need, context, &mut self.orbits),
+        }?;
+        // A survey that was cancelled has measured nonsense.
+        context.worker.check()?;
+        Ok(Plan { scene: scene.resolved_to(options), subject })
+    }
+}
