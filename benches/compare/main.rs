@@ -13,7 +13,7 @@ use std::process::Command;
 use std::time::Instant;
 
 /// The two sides take turns this many times, so that both meet the same noise.
-const TURNS: usize = 5;
+const TURNS: usize = 9;
 
 const W1: &str = "mandelbrot --center -0.75,0 --span 3.5 --size 4096x3072 --max-iter 1000 --aa 1";
 const W2_VIEW: &str = "--center -0.743643887037151,0.131825904205330 --span 1e-4 --size 3840x2160 --max-iter 5000 --aa 1";

@@ -18,6 +18,15 @@ fn described(name: &'static str) -> Command {
 }
 
 pub fn command() -> Command {
+    command_with_flags_of(|_| true)
+}
+
+/// Building the flags of every drawing command takes milliseconds, and a run needs those of one.
+fn command_with_flags_of(is_wanted: impl Fn(&str) -> bool) -> Command {
+    let with_flags = |command: Command, figure| match is_wanted(command.get_name()) {
+        true => drawing(command, figure),
+        false => command,
+    };
     let path = |name, value_name| {
         Arg::new(name).value_name(value_name).value_parser(value_parser!(PathBuf))
     };
@@ -49,9 +58,11 @@ pub fn command() -> Command {
         .subcommand_required(true)
         .arg_required_else_help(true)
         .args_override_self(true)
-        .subcommands(Figure::COMMANDS.map(|figure| drawing(described(figure.name()), Some(figure))))
+        .subcommands(
+            Figure::COMMANDS.map(|figure| with_flags(described(figure.name()), Some(figure))),
+        )
         .subcommands([
-            drawing(open, None),
+            with_flags(open, None),
             described("list").arg(path("file", "FILE").help("A .l or .ifs file")),
             merge,
             bench,
@@ -132,7 +143,8 @@ fn option(spec: &Spec) -> Arg {
 
 /// Parses the process's arguments, or exits with a message.
 pub fn matches() -> ArgMatches {
-    let (command, arguments) = (command(), std::env::args_os().collect::<Vec<_>>());
+    let arguments: Vec<_> = std::env::args_os().collect();
+    let command = command_with_flags_of(|name| arguments.iter().any(|argument| argument == name));
     // Values may start with a minus, like `-0.75,0.1`, so a flag whose value was forgotten would
     // swallow the flag after it.
     if let Some(subcommand) = arguments.get(1).and_then(|name| command.find_subcommand(name)) {

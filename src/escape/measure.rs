@@ -7,6 +7,9 @@ use crate::scene::Data;
 use crate::simd::math::quick_log2;
 use crate::simd::{Lanes, Level, MAX_LANES, Simd, dispatch};
 
+/// Keeps a [`height`] finite at zero.
+const HEIGHT_BIAS: f64 = 2.0;
+
 /// How to tell where, between two steps, an orbit crossed the bailout.
 #[derive(Clone, Copy)]
 pub enum Smoothing {
@@ -31,26 +34,29 @@ impl Smoothing {
         }
     }
 
-    /// From 0 to 1, and continuous with the next count's 0.
+    /// Fills whole vectors with the fractions of the samples from `start` on: from 0 to 1, and
+    /// continuous with the next count's 0. A logarithm is a long chain of steps, and the processor
+    /// overlaps many vectors' only if each logarithm has a pass of its own.
     #[inline(always)]
-    pub fn fraction<S: Simd>(self, simd: S, samples: &Samples, index: usize) -> Lanes<S> {
-        let norm = finite_norm(simd, samples, index);
-        let fraction = match self {
-            Self::Degree { inverse_log2_degree, log2_log2_limit } => {
-                (quick_log2(quick_log2(norm)) - log2_log2_limit) * -inverse_log2_degree + 1.0
-            }
-            Self::Between { limit } => {
-                let before = height(samples.load(simd, Column::NormBefore, index));
-                (height(norm.constant(limit)) - before) / (height(norm) - before)
-            }
-        };
-        fraction.clamp(0.0, 1.0)
-    }
-
-    /// The count plus its fraction; infinite inside.
-    #[inline(always)]
-    pub fn count<S: Simd>(self, simd: S, samples: &Samples, index: usize) -> Lanes<S> {
-        samples.load(simd, Column::Count, index) + self.fraction(simd, samples, index)
+    pub fn fractions<S: Simd>(self, simd: S, samples: &Samples, start: usize, values: &mut [f64]) {
+        let offsets = (0..values.len()).step_by(Lanes::<S>::LEN);
+        let bias = if matches!(self, Self::Between { .. }) { HEIGHT_BIAS } else { 0.0 };
+        for offset in offsets.clone() {
+            quick_log2(finite_norm(simd, samples, start + offset) + bias).store(values, offset);
+        }
+        for offset in offsets {
+            let reached = quick_log2(Lanes::load(simd, values, offset));
+            let fraction = match self {
+                Self::Degree { inverse_log2_degree, log2_log2_limit } => {
+                    (reached - log2_log2_limit) * -inverse_log2_degree + 1.0
+                }
+                Self::Between { limit } => {
+                    let before = height(samples.load(simd, Column::NormBefore, start + offset));
+                    (height(reached.constant(limit)) - before) / (reached - before)
+                }
+            };
+            fraction.clamp(0.0, 1.0).store(values, offset);
+        }
     }
 }
 
@@ -60,10 +66,10 @@ fn finite_norm<S: Simd>(simd: S, samples: &Samples, index: usize) -> Lanes<S> {
     samples.load(simd, Column::Norm, index).min(Lanes::splat(simd, f64::MAX))
 }
 
-/// A measure of |z|² that a polynomial's steps raise evenly, and that is finite at zero.
+/// A measure of |z|² that a polynomial's steps raise evenly.
 #[inline(always)]
 fn height<S: Simd>(norm: Lanes<S>) -> Lanes<S> {
-    quick_log2(quick_log2(norm + 2.0))
+    quick_log2(quick_log2(norm + HEIGHT_BIAS))
 }
 
 /// The estimated distance to the set in pixels, and the direction away from it (y down).
@@ -90,11 +96,14 @@ pub fn values(level: Level, samples: &Samples, data: Data, smoothing: Smoothing)
 fn values_at<S: Simd>(simd: S, samples: &Samples, data: Data, smoothing: Smoothing) -> Vec<f64> {
     let len = samples.column(Column::Count).len();
     let mut values = vec![0.0; len.next_multiple_of(MAX_LANES)];
+    if data == Data::Smooth {
+        smoothing.fractions(simd, samples, 0, &mut values);
+    }
     for index in (0..len).step_by(Lanes::<S>::LEN) {
         let count = samples.load(simd, Column::Count, index);
         let value = match data {
             Data::Count => count,
-            Data::Smooth => smoothing.count(simd, samples, index),
+            Data::Smooth => count + Lanes::load(simd, &values, index),
             Data::Distance => distance(simd, samples, index).0,
         };
         count

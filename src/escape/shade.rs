@@ -60,38 +60,58 @@ pub struct Shader {
 impl Shader {
     /// Colours the samples from `first` on.
     pub fn shade(&self, level: Level, samples: &Samples, first: usize, tones: &mut [Tone]) {
-        dispatch!(level, simd => {
-            for (start, tones) in (first..).step_by(CHUNK).zip(tones.chunks_mut(CHUNK)) {
-                self.look_up(simd, samples, start, tones);
-                if self.light.is_some() || matches!(self.placing, Placing::Distance { .. } | Placing::Root { .. }) {
-                    self.retouch(simd, samples, start, tones);
-                }
-            }
-        });
+        dispatch!(level, simd => self.shade_at(simd, samples, first, tones));
     }
 
     #[inline(always)]
-    fn look_up<S: Simd>(&self, simd: S, samples: &Samples, start: usize, tones: &mut [Tone]) {
+    fn shade_at<S: Simd>(&self, simd: S, samples: &Samples, first: usize, tones: &mut [Tone]) {
+        let (mut fractions, mut places) = ([0.0; CHUNK], [0.0; CHUNK]);
+        for (start, tones) in (first..).step_by(CHUNK).zip(tones.chunks_mut(CHUNK)) {
+            let len = tones.len().next_multiple_of(Lanes::<S>::LEN);
+            let counts = &samples.column(Column::Count)[start..][..tones.len()];
+            if counts.iter().fold(false, |any, count| any | count.is_finite()) {
+                self.smoothing.fractions(simd, samples, start, &mut fractions[..len]);
+                let mut bracket = 0;
+                for offset in (0..len).step_by(Lanes::<S>::LEN) {
+                    let fraction = Lanes::load(simd, &fractions, offset);
+                    self.place(simd, samples, start + offset, fraction, &mut bracket)
+                        .store(&mut places, offset);
+                }
+            }
+            self.look_up(simd, samples, start, &places, tones);
+            if self.light.is_some()
+                || matches!(self.placing, Placing::Distance { .. } | Placing::Root { .. })
+            {
+                self.retouch(simd, samples, start, &fractions, tones);
+            }
+        }
+    }
+
+    /// Gives escaping points the colours at their `places`, and the others the inside's.
+    #[inline(always)]
+    fn look_up<S: Simd>(
+        &self,
+        simd: S,
+        samples: &Samples,
+        start: usize,
+        places: &[f64; CHUNK],
+        tones: &mut [Tone],
+    ) {
         let len = self.table.len() - 2;
-        let inside_entry = Lanes::splat(simd, len as f64 + 1.0);
         let mut entries = [0; CHUNK];
-        let mut bracket = 0;
         for offset in (0..tones.len()).step_by(Lanes::<S>::LEN) {
-            let index = start + offset;
-            let escaped =
-                samples.load(simd, Column::Count, index).lt(Lanes::splat(simd, f64::INFINITY));
-            let mut entry = inside_entry;
-            if escaped.any() {
-                entry = escaped
-                    .select(self.entry(self.place(simd, samples, index, &mut bracket)), entry);
-            }
-            if self.shaded_interior {
-                let place = samples.load(simd, Column::Closest, index) * -INTERIOR_RATE;
-                entry = escaped.select(entry, self.entry(place));
-            }
+            let count = samples.load(simd, Column::Count, start + offset);
+            let inside = match self.shaded_interior {
+                true => {
+                    self.entry(samples.load(simd, Column::Closest, start + offset) * -INTERIOR_RATE)
+                }
+                false => count.constant(len as f64 + 1.0),
+            };
+            let outside = self.entry(Lanes::load(simd, places, offset));
+            let entry = count.lt(count.constant(f64::INFINITY)).select(outside, inside);
             entry.store_wrapped(2 * len as u64 - 1, &mut entries, offset);
         }
-        for (tone, entry) in tones.iter_mut().zip(entries) {
+        for (tone, &entry) in tones.iter_mut().zip(&entries) {
             *tone = self.table[entry as usize];
         }
     }
@@ -111,17 +131,15 @@ impl Shader {
         simd: S,
         samples: &Samples,
         index: usize,
+        fraction: Lanes<S>,
         bracket: &mut usize,
     ) -> Lanes<S> {
+        let count = samples.load(simd, Column::Count, index) + fraction;
         match &self.placing {
-            Placing::Logarithmic { first, middle } => {
-                octaves(self.smoothing.count(simd, samples, index), *first, *middle) * COUNT_RATE
-            }
-            Placing::Linear { first, period } => {
-                (self.smoothing.count(simd, samples, index) - *first) * (1.0 / period)
-            }
+            Placing::Logarithmic { first, middle } => octaves(count, *first, *middle) * COUNT_RATE,
+            Placing::Linear { first, period } => (count - *first) * (1.0 / period),
             Placing::Equalized(levels) => {
-                let mut places = self.smoothing.count(simd, samples, index);
+                let mut places = count;
                 for place in places.as_mut_slice() {
                     *place = equalized(levels, *place, bracket);
                 }
@@ -131,9 +149,9 @@ impl Shader {
                 let share = measure::distance(simd, samples, index).0 * (1.0 / side);
                 quick_log2(share + 1e-7) * -DISTANCE_RATE
             }
-            Placing::Stripe => self.trail(simd, samples, index) * 0.55 + 0.35,
+            Placing::Stripe => trail(simd, samples, index, fraction) * 0.55 + 0.35,
             Placing::Trap => {
-                quick_log2(self.trail(simd, samples, index) + 0.002) * -TRAP_RATE + 0.2
+                quick_log2(trail(simd, samples, index, fraction) + 0.002) * -TRAP_RATE + 0.2
             }
             Placing::Root { roots, .. } => {
                 let (mut places, ys) = (
@@ -148,24 +166,25 @@ impl Shader {
         }
     }
 
-    /// The trail at the moment of crossing the bailout, which hides the steps between counts.
-    #[inline(always)]
-    fn trail<S: Simd>(&self, simd: S, samples: &Samples, index: usize) -> Lanes<S> {
-        let before = samples.load(simd, Column::TrailBefore, index);
-        let change = samples.load(simd, Column::Trail, index) - before;
-        change.mul_add(self.smoothing.fraction(simd, samples, index), before)
-    }
-
     /// Lights escaping points, and inks those next to the set in its own colour.
     #[inline(always)]
-    fn retouch<S: Simd>(&self, simd: S, samples: &Samples, start: usize, tones: &mut [Tone]) {
+    fn retouch<S: Simd>(
+        &self,
+        simd: S,
+        samples: &Samples,
+        start: usize,
+        fractions: &[f64; CHUNK],
+        tones: &mut [Tone],
+    ) {
         let (mut gains, mut inks) = ([0.0; CHUNK], [0.0; CHUNK]);
         let zero = Lanes::splat(simd, 0.0);
         for offset in (0..tones.len()).step_by(Lanes::<S>::LEN) {
             let index = start + offset;
             let (mut gain, mut ink) = (zero, zero);
             if let Placing::Root { first, middle, .. } = self.placing {
-                let slowness = octaves(self.smoothing.count(simd, samples, index), first, middle);
+                let count =
+                    samples.load(simd, Column::Count, index) + Lanes::load(simd, fractions, offset);
+                let slowness = octaves(count, first, middle);
                 gain = (zero + 1.45) / (slowness * slowness * 0.55 + 1.0) - 1.0;
                 let end = samples.load(simd, Column::SlopeX, index)
                     + samples.load(simd, Column::SlopeY, index);
@@ -199,6 +218,13 @@ impl Shader {
             }
         }
     }
+}
+
+/// The trail at the moment of crossing the bailout, which hides the steps between counts.
+#[inline(always)]
+fn trail<S: Simd>(simd: S, samples: &Samples, index: usize, fraction: Lanes<S>) -> Lanes<S> {
+    let before = samples.load(simd, Column::TrailBefore, index);
+    (samples.load(simd, Column::Trail, index) - before).mul_add(fraction, before)
 }
 
 /// 0 at `first` and 1 at `middle`, then 1 more for each doubling; mirrored below `first`.

@@ -3,25 +3,20 @@
 use super::affine::Projection;
 use super::attractor::Attractor;
 use super::descent::{Descent, Histogram};
+use super::exposure::{self, Around, Exposure};
 use crate::color::{Color, Gradient, Light, Tone};
 use crate::context::{Context, Worker};
 use crate::error::{Result, refuse};
 use crate::scene::Options;
 use crate::subject::{Content, Glyphs, Need, Painter, Picture, Source, Texture};
 use crate::view::Viewport;
-use std::ops::Range;
 
-const TILE_WIDTH: usize = 1024;
+const TILE_WIDTH: usize = 512;
 /// The survey's longer side, and the points that it wants in view.
 const SURVEY_SIDE: f64 = 192.0;
 const SURVEY_POINTS: f64 = 400_000.0;
 /// Points that may be computed for a picture: about an hour of one core.
 const MAX_WORK: f64 = 5e12;
-/// The ratio of the densities that are drawn at full strength and at about a fifth of it.
-const CONTRAST: f64 = 24.0;
-/// Tones in the table for each doubling of the density, and the doublings below full strength.
-const STEPS_PER_OCTAVE: u32 = 128;
-const OCTAVES: u32 = 16;
 const INKS: usize = 1024;
 
 /// What a coarse look at the view finds.
@@ -75,31 +70,13 @@ fn projection(viewport: &Viewport) -> Projection {
 
 struct Density {
     attractor: Attractor,
+    /// To the cells of the histogram.
     projection: Projection,
     points: f64,
     width: usize,
-    /// Turns a pixel's weight into its share of full strength.
-    exposure: f32,
-    /// The share of a pixel that is inked, by [`step_of`] its strength.
-    coverages: Vec<f32>,
-    shades: Vec<u8>,
+    exposure: Exposure,
     inks: Vec<Light>,
     background: Color,
-}
-
-/// A strength's place on a logarithmic scale, read from the bits of the float. It is 0 for none.
-#[inline(always)]
-fn step_of(strength: f32) -> usize {
-    const SHIFT: u32 = 23 - STEPS_PER_OCTAVE.ilog2();
-    const FAINTEST: u32 = (127 - OCTAVES) * STEPS_PER_OCTAVE;
-    (strength.to_bits() >> SHIFT).saturating_sub(FAINTEST).min(OCTAVES * STEPS_PER_OCTAVE) as usize
-}
-
-/// From 0 to 1: how strong a step looks.
-fn tone_of(step: u32) -> f64 {
-    let within = 1.0 + f64::from(step % STEPS_PER_OCTAVE) / f64::from(STEPS_PER_OCTAVE);
-    let strength = within * libm::exp2(f64::from(step / STEPS_PER_OCTAVE) - f64::from(OCTAVES));
-    if step == 0 { 0.0 } else { libm::log1p(CONTRAST * strength) / libm::log1p(CONTRAST) }
 }
 
 pub fn content(
@@ -133,7 +110,6 @@ pub fn content(
     let (colors, background) = options.inks(None);
     // Light ink on a dark ground looks stronger than its share of the pixel, dark ink weaker.
     let gamma = if Color::are_light(&[background]) { 1.0 } else { 1.8 };
-    let tones = || (0..=OCTAVES * STEPS_PER_OCTAVE).map(tone_of);
     let inks = if let [ink] = colors[..] {
         vec![ink.tone()]
     } else {
@@ -141,12 +117,10 @@ pub fn content(
     };
     let density = Density {
         attractor,
-        projection: projection(viewport),
+        projection: exposure::to_cells(projection(viewport)),
         points: if survey.share > 0.0 { in_view / survey.share } else { 1.0 },
         width: width as usize,
-        exposure: (width.min(height).powi(2) / (in_view * level)) as f32,
-        coverages: tones().map(|tone| libm::pow(tone, gamma) as f32).collect(),
-        shades: tones().map(|tone| (tone * 255.0).round() as u8).collect(),
+        exposure: Exposure::new(width.min(height).powi(2) / (in_view * level), gamma),
         inks: inks.into_iter().map(Light::from_tone).collect(),
         background,
     };
@@ -165,12 +139,12 @@ pub fn content(
 }
 
 impl Density {
-    /// Counts a band tile by tile, and has `resolve` turn each row that has points into pixels.
+    /// Counts a band tile by tile, and has `resolve` make each pixel that has points around it.
     fn painter_with<'a, T: Copy + 'a>(
         &'a self,
         worker: Worker,
         blank: T,
-        resolve: impl Fn(&Histogram, Range<usize>, &mut [T]) + 'a,
+        resolve: impl Fn(&Histogram, Around) -> T + 'a,
     ) -> Painter<'a, T> {
         let Self { attractor, projection, points, .. } = self;
         let descent = Descent {
@@ -184,17 +158,16 @@ impl Density {
             band.fill(blank);
             for left in (0..self.width).step_by(TILE_WIDTH) {
                 let width = TILE_WIDTH.min(self.width - left);
-                descent.count(
-                    [left as u32, rows.start],
-                    [width, rows.len()],
-                    &mut histogram,
-                    f64::INFINITY,
-                    &worker,
-                );
-                for (y, row) in
-                    band.chunks_exact_mut(self.width).enumerate().filter(|_| !histogram.is_blank)
-                {
-                    resolve(&histogram, y * width..(y + 1) * width, &mut row[left..left + width]);
+                let (corner, size) =
+                    exposure::cells([left as u32, rows.start], [width, rows.len()]);
+                descent.count(corner, size, &mut histogram, f64::INFINITY, &worker);
+                if histogram.is_blank {
+                    continue;
+                }
+                for (y, row) in band.chunks_exact_mut(self.width).enumerate() {
+                    for (x, around) in Around::in_row(&histogram, y) {
+                        row[left + x] = resolve(&histogram, around);
+                    }
                 }
             }
         })
@@ -203,10 +176,9 @@ impl Density {
 
 impl Source<u8> for Density {
     fn painter(&self, worker: Worker) -> Painter<'_, u8> {
-        self.painter_with(worker, 0, |histogram, cells, row| {
-            for (shade, weight) in row.iter_mut().zip(&histogram.weights[cells]) {
-                *shade = self.shades[step_of(weight * self.exposure)];
-            }
+        self.painter_with(worker, 0, |histogram, around| {
+            let coverages = self.exposure.coverages(around.windows(&histogram.weights));
+            self.exposure.shade(coverages.iter().sum())
         })
     }
 }
@@ -214,16 +186,17 @@ impl Source<u8> for Density {
 impl Source<Tone> for Density {
     fn painter(&self, worker: Worker) -> Painter<'_, Tone> {
         let backdrop = self.background.light();
-        self.painter_with(worker, self.background.tone(), move |histogram, cells, row| {
-            for (tone, cell) in row.iter_mut().zip(cells) {
-                let weight = histogram.weights[cell];
-                if weight > 0.0 {
-                    let place = histogram.colors.get(cell).map_or(0.0, |sum| sum / weight);
-                    let ink = self.inks[((place * INKS as f32) as usize).min(self.inks.len() - 1)];
-                    *tone =
-                        ink.over(self.coverages[step_of(weight * self.exposure)], backdrop).tone();
-                }
+        self.painter_with(worker, self.background.tone(), move |histogram, around| {
+            let weights = around.windows(&histogram.weights);
+            let colors =
+                if self.inks.len() > 1 { around.windows(&histogram.colors) } else { [0.0; _] };
+            let mut ink = Light::default();
+            for (i, coverage) in self.exposure.coverages(weights).into_iter().enumerate() {
+                // An empty window has no place in the palette, and no coverage either.
+                let place = (colors[i] / weights[i] * INKS as f32) as usize;
+                ink += self.inks[place.min(self.inks.len() - 1)] * coverage;
             }
+            ink.over(1.0, backdrop).tone()
         })
     }
 }

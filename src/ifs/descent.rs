@@ -11,16 +11,16 @@ use crate::context::Worker;
 use crate::geometry::Rect;
 use crate::simd::{Lanes, MAX_LANES, Simd, dispatch};
 
-/// A part larger than this many pixels is split, so that few of its points miss the tile,
+/// A part larger than this many cells is split, so that few of its points miss the tile,
 /// unless it has too few points to be worth it.
-const LARGEST_PART: f64 = 32.0;
+const LARGEST_PART: f64 = 64.0;
 const FEWEST_POINTS: f64 = 192.0;
 /// A part smaller than this puts all its weight in one place.
 const SMALLEST_PART: f64 = 0.25;
 /// Points transformed before they are counted.
 const BATCH: usize = 256;
 
-/// The points in each pixel of a tile, and the sum of their places in the palette.
+/// The points in each cell of a tile, and the sum of their places in the palette.
 #[derive(Default)]
 pub struct Histogram {
     pub size: [usize; 2],
@@ -43,7 +43,7 @@ struct Part {
 /// A view of an attractor.
 pub struct Descent<'a> {
     pub attractor: &'a Attractor,
-    /// To the picture's pixels.
+    /// To the cells that points are counted in.
     pub projection: Projection,
     /// Points on the whole attractor, in view or not.
     pub points: f64,

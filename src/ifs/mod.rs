@@ -4,6 +4,7 @@ mod affine;
 mod attractor;
 mod density;
 mod descent;
+mod exposure;
 mod system;
 
 use crate::color::Color;

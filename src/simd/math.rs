@@ -43,28 +43,36 @@ fn polynomial<S: Simd, const N: usize>(x: Lanes<S>, coefficients: [f64; N]) -> L
     sum
 }
 
-/// Splits a positive `x` into `e` and `ln m`, where `x = m · 2^e` and `m` is near 1.
-#[inline(always)]
-fn log_parts<S: Simd, const TERMS: usize>(x: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
-    let (mantissa, exponent) = x.split_exponent();
-    let high = x.constant(SQRT_2).lt(mantissa);
-    let mantissa = high.select(mantissa * 0.5, mantissa);
-    let s = (mantissa - 1.0) / (mantissa + 1.0);
-    let series = polynomial(s * s, const { inverse_odds::<TERMS>() });
-    (high.select(exponent + 1.0, exponent), (s + s) * series)
-}
-
-/// The base-2 logarithm of a positive number to within 5e-8: enough for colours.
+/// The base-2 logarithm of a positive number to within 6e-8: enough for colours.
 #[inline(always)]
 pub fn quick_log2<S: Simd>(x: Lanes<S>) -> Lanes<S> {
-    let (exponent, ln_mantissa) = log_parts::<S, 4>(x);
-    ln_mantissa.mul_add(x.constant(LOG2_E), exponent)
+    /// log₂(1 + t) / t on [0, 1], fitted for the least worst error, and exact at 1 so that
+    /// octaves join.
+    const FIT: [f64; 8] = [
+        1.442689645326,
+        -0.721158938245,
+        0.478617158835,
+        -0.346999324733,
+        0.241140425136,
+        -0.136573913254,
+        0.051421337814,
+        -0.009136390879,
+    ];
+    let (mantissa, exponent) = x.split_exponent();
+    let t = mantissa - 1.0;
+    polynomial(t, FIT).mul_add(t, exponent)
 }
 
 /// The natural logarithm of a number that is not negative.
 #[inline(always)]
 pub fn ln<S: Simd>(x: Lanes<S>) -> Lanes<S> {
-    let (exponent, ln_mantissa) = log_parts::<S, 11>(x);
+    // x = mantissa · 2^exponent, with the mantissa near 1.
+    let (mantissa, exponent) = x.split_exponent();
+    let high = x.constant(SQRT_2).lt(mantissa);
+    let (mantissa, exponent) =
+        (high.select(mantissa * 0.5, mantissa), high.select(exponent + 1.0, exponent));
+    let s = (mantissa - 1.0) / (mantissa + 1.0);
+    let ln_mantissa = (s + s) * polynomial(s * s, const { inverse_odds::<11>() });
     let finite = exponent.mul_add(x.constant(LN_2), ln_mantissa);
     let at_zero = x.eq(x.constant(0.0)).select(x.constant(f64::NEG_INFINITY), finite);
     x.lt(x.constant(f64::INFINITY)).select(at_zero, x)

@@ -79,17 +79,39 @@ fn the_density_has_ink_where_an_orbit_goes_and_nowhere_else() {
         let drawn = inked(&format!(
             "{figure} --center {x},{y} --span {span} --size 64x64 --flip false --points 2e5"
         ));
-        let mut visited = vec![false; 64 * 64];
+        let mut visits = vec![0; 64 * 64];
         for [px, py] in &points(&format!("{figure} --points 2e5"))[50..] {
-            visited[(32.0 - (py - y) / span * 64.0) as usize * 64
-                + (32.0 + (px - x) / span * 64.0) as usize] = true;
+            // Ink spreads by half a pixel.
+            for [left, top] in [[31.5, 31.5], [31.5, 32.5], [32.5, 31.5], [32.5, 32.5]] {
+                visits[(top - (py - y) / span * 64.0) as usize * 64
+                    + (left + (px - x) / span * 64.0) as usize] += 1;
+            }
         }
-        let wrong = drawn.iter().zip(&visited).filter(|(a, b)| a != b).count();
+        // A few points at a pixel's fringe are too faint for 8 bits.
+        let is_wrong =
+            |&(&ink, &visits): &(&bool, &i32)| if ink { visits == 0 } else { visits > 15 };
+        let wrong = drawn.iter().zip(&visits).filter(is_wrong).count();
         assert!(
-            wrong < visited.iter().filter(|&&visited| visited).count() / 25,
+            wrong < visits.iter().filter(|&&visits| visits > 0).count() / 25,
             "{figure}: {wrong}"
         );
     }
+}
+
+#[test]
+fn a_line_of_endless_density_is_one_smooth_pixel_wide() {
+    let drawn = picture(
+        "ifs --map '0.5,0,0,0.5,0,0,0.5\n0.5,0,0,0.5,0.5,0.02,0.5' --center 0.5,0.02 --span 0.9 \
+         --size 200x20 --levels 0.01 --color black --background transparent",
+    );
+    let smooth = (0..200).filter(|&x| {
+        let column = || (0..20).map(|y| f64::from(drawn.get_pixel(x, y).0[3]) / 255.0);
+        let middle: f64 = column().zip(0..).map(|(ink, y)| ink * (f64::from(y) + 0.5)).sum();
+        let exact = 10.0 - 0.04 * (f64::from(x) + 0.5 - 100.0);
+        (column().sum::<f64>() - 1.0).abs() < 0.02 && (middle - exact).abs() < 0.3
+    });
+    // The others are where the line crosses from one row of cells to the next.
+    assert!(smooth.count() > 160);
 }
 
 #[test]

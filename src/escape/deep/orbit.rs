@@ -172,3 +172,22 @@ fn to_wide(value: &IBig, bits: usize) -> (Wide, Wide) {
     let (nearest, exponent) = (top as f64, dropped as f64 - bits as f64);
     (Wide::new(nearest, exponent), Wide::new((top - nearest as i128) as f64, exponent))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rounding_errors_do_not_add_up_at_a_fixed_point() {
+        let (start, c) = (ExactPoint::from_point([0.0; 2]), ExactPoint::from_point([-0.5, 0.3]));
+        let mut orbit = Orbit::new(Seed { power: Power::MANDELBROT, start, c, bailout: 2.0 }, 256);
+        orbit.extend(20_000, &Context::default()).unwrap();
+        let [(re, re_rest), (im, im_rest)] = orbit.z.each_ref().map(|part| to_wide(part, 256));
+        let nearest = Cx::new(re.to_float(), im.to_float());
+        let rest = Cx::new(re_rest.to_float(), im_rest.to_float());
+        let settled = &orbit.points[1000..];
+        let total = settled.iter().fold(Cx::ZERO, |total, &point| total + (point - nearest - rest));
+        assert!(rest.magnitude() * settled.len() as f64 > 1e-14, "plain rounding would pass too");
+        assert!(total.magnitude() < 2e-16, "{total:?}");
+    }
+}
