@@ -136,7 +136,9 @@ impl Shader {
     ) -> Lanes<S> {
         let count = samples.load(simd, Column::Count, index) + fraction;
         match &self.placing {
-            Placing::Logarithmic { first, middle } => octaves(count, *first, *middle) * COUNT_RATE,
+            Placing::Logarithmic { first, middle } => {
+                calmed(octaves(count, *first, *middle)) * COUNT_RATE
+            }
             Placing::Linear { first, period } => (count - *first) * (1.0 / period),
             Placing::Equalized(levels) => {
                 let mut places = count;
@@ -232,6 +234,14 @@ fn trail<S: Simd>(simd: S, samples: &Samples, index: usize, fraction: Lanes<S>) 
 fn octaves<S: Simd>(count: Lanes<S>, first: f64, middle: f64) -> Lanes<S> {
     let past = (count - first) * (1.0 / (middle - first));
     quick_log2(past.abs() + 1.0).copysign(past)
+}
+
+/// Eases to 0.62 of the pace between 4 and 6 octaves. Counts that high change from one pixel
+/// to the next, and would sparkle against the set if they ran on into the palette's bright part.
+#[inline(always)]
+fn calmed<S: Simd>(octaves: Lanes<S>) -> Lanes<S> {
+    let easing = (octaves - 4.0).clamp(0.0, 2.0);
+    octaves - easing * (octaves - 4.0 - easing * 0.5) * 0.19
 }
 
 #[inline(always)]
