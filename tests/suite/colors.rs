@@ -24,11 +24,11 @@ fn shrunk(picture: &RgbaImage, factor: u32) -> RgbaImage {
 
 #[test]
 fn default_anti_aliasing_removes_most_of_the_error() {
-    let draw = |flags: &str| picture(&format!("mandelbrot --max-iter 500 --dither off {flags}"));
-    let truth = shrunk(&draw("--width 1600 --aa 1"), 8);
+    let draw = |flags: &str| picture(&format!("mandelbrot --max-iter 1000 --dither off {flags}"));
+    let truth = shrunk(&draw("--width 3200 --aa 1"), 8);
     let (single, default) =
-        (rms(&draw("--width 200 --aa 1"), &truth), rms(&draw("--width 200"), &truth));
-    assert!(default <= 0.4 * single, "{default} against {single}");
+        (rms(&draw("--width 400 --aa 1"), &truth), rms(&draw("--width 400"), &truth));
+    assert!(default <= 0.3 * single, "{default} against {single}");
 }
 
 #[test]
