@@ -3,6 +3,7 @@
 use crate::context::{Context, Worker};
 use crate::error::Result;
 use crate::escape::Probe;
+use crate::escape::samples::Points;
 use crate::number::Cx;
 use crate::scene::Scene;
 use crate::simd::{Lanes, Level, Simd, dispatch};
@@ -131,12 +132,13 @@ fn rate(probe: &Probe, worker: &Worker, threads: usize, time: Duration) -> f64 {
             && let turn = next.fetch_add(1, Ordering::Relaxed)
             && turn < tiles.len()
         {
+            let mut tile = tiles[(turn * SCATTER + tiles.len() / 3) % tiles.len()];
+            if let (Points::Grid { size, .. }, Level::Scalar(_)) = (&mut tile, worker.level) {
+                // A whole tile could take it seconds.
+                size[1] = 2;
+            }
             let start = Instant::now();
-            probe.engine.sample(
-                tiles[(turn * SCATTER + tiles.len() / 3) % tiles.len()],
-                &mut samples,
-                worker,
-            );
+            probe.engine.sample(tile, &mut samples, worker);
             spent += start.elapsed();
             iterations += samples.useful_iterations();
         }
