@@ -125,7 +125,7 @@ pub fn content(
         background,
     };
     Ok(match need {
-        Need::Text => Content::Text(Glyphs::Dots { threshold: 64 }, Box::new(density)),
+        Need::Text => Content::Text(Glyphs::Dots { threshold: 104 }, Box::new(density)),
         _ if density.inks.len() == 1 && options.depth != Some(16) => {
             let ramp = density.inks[0].ramp(background, 255, |tone| libm::pow(tone, gamma));
             Content::Pixels(Picture::Shades { ramp, source: Box::new(density) })
