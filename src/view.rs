@@ -28,6 +28,11 @@ pub fn turn(options: &Options) -> Cx {
     geometry::direction(options.rotate.unwrap_or(0.0))
 }
 
+/// Where that turn takes the plane's unit steps right and up.
+pub fn turned_basis(options: &Options) -> [Point; 2] {
+    [[1.0, 0.0], [0.0, 1.0]].map(|axis| turned(axis, turn(options)))
+}
+
 /// A figure's bounds with a margin: what to fit in the view.
 pub fn framed(bounds: Rect) -> Rect {
     let side = bounds.longest_side();

@@ -110,7 +110,8 @@ fn hull(maps: &[Affine], sample: &[Spot], is_planar: bool) -> Option<Vec<Spot>> 
         around.flat_map(|unit| slopes.iter().map(move |&z| [unit.re, unit.im, z])).collect();
     directions.extend([[0.0, 0.0, 1.0], [0.0, 0.0, -1.0]].iter().filter(|_| !is_planar));
     let mut best = vec![(f64::NEG_INFINITY, sample[0]); directions.len()];
-    let size = bounds(sample).longest_side().max(1e-12 * bounds(sample).reach());
+    let seen = bounds(sample);
+    let size = seen.longest_side().max(1e-12 * seen.reach());
     let mut candidates = sample.to_vec();
     for _ in 0..(20_000 / maps.len()).clamp(50, 2000) {
         let mut moved = Vec::new();

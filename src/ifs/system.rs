@@ -5,6 +5,7 @@ use crate::error::{Result, refuse};
 use crate::geometry::Point;
 use crate::number::Random;
 use crate::scene::{Input, Options};
+use std::ops::Deref;
 
 const MAX_MAPS: usize = 1024;
 const MAX_ANCHORS: usize = 64;
@@ -203,24 +204,17 @@ impl System {
 
     /// The points of the game after its start, or those of an affine system from when it has
     /// reached its attractor.
-    pub fn orbit<'a>(system: impl AsRef<Self> + 'a) -> impl Iterator<Item = Spot> + 'a {
-        let own = system.as_ref();
+    pub fn orbit<'a>(system: impl Deref<Target = Self> + 'a) -> impl Iterator<Item = Spot> + 'a {
         let ([x, y], settling) =
-            own.start.map_or(([0.0; 2], 100 + own.steps_to_shrink(40.0)), |start| (start, 0));
-        let (mut random, mut spot, mut last) = (Random::new(own.seed, 1), [x, y, 0.0, 0.5], None);
+            system.start.map_or(([0.0; 2], 100 + system.steps_to_shrink(40.0)), |start| (start, 0));
+        let (mut random, mut spot, mut last) =
+            (Random::new(system.seed, 1), [x, y, 0.0, 0.5], None);
         let step = move || {
-            let system = system.as_ref();
             let map = pick(system.after(last), random.unit()).map;
             (spot, last) = (system.maps[map].apply(spot), Some(map));
             spot
         };
         std::iter::repeat_with(step).skip(settling)
-    }
-}
-
-impl AsRef<System> for System {
-    fn as_ref(&self) -> &Self {
-        self
     }
 }
 

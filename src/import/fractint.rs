@@ -5,6 +5,8 @@ use crate::scene::{Dialect, Figure, Input, Scene};
 use crate::text::{excerpt, unknown_name};
 use std::collections::HashSet;
 
+pub const NO_ENTRIES: &str = "it has no entries, which look like `Name { … }`";
+
 /// One `Name { … }`.
 pub struct Entry<'a> {
     pub name: &'a str,
@@ -63,7 +65,7 @@ fn split_3d(head: &str) -> (&str, bool) {
 pub fn scene(text: &str, figure: Figure, name: Option<&str>) -> Result<Scene> {
     let entries = entries(text);
     let entry = match (name, &entries[..]) {
-        (_, []) => refuse!("it has no entries, which look like `Name {{ … }}`"),
+        (_, []) => refuse!("{NO_ENTRIES}"),
         (None, [only]) => only,
         (None, [first, ..]) => refuse!(
             "it has {} entries; choose one, like --entry {}, from those that `render list FILE` shows",

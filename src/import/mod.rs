@@ -104,7 +104,7 @@ pub fn entries(path: &Path) -> Result<Vec<(String, String)>> {
     };
     let rows: Vec<_> = fractint::entries(&text).into_iter().map(row).collect();
     if rows.is_empty() {
-        refuse!("{}: it has no entries, which look like `Name {{ … }}`", path.display());
+        refuse!("{}: {}", path.display(), fractint::NO_ENTRIES);
     }
     Ok(rows)
 }

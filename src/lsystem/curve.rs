@@ -2,12 +2,12 @@
 
 use super::chunks::{self, MAX_WORK, Replayed};
 use super::extent::{Extent, Tinting};
-use super::forecast::require_streamable;
+use super::forecast::{deepest_below, require_streamable};
 use super::grammar::Grammar;
 use super::summary::{Basis, summarise};
 use crate::context::Worker;
 use crate::error::{Result, refuse};
-use crate::geometry::{Point, step, turned};
+use crate::geometry::{Point, step};
 use crate::scene::Options;
 use crate::stroke::{Shape, Tree};
 use crate::view;
@@ -63,8 +63,7 @@ impl Curve {
                 summarise(&self.grammar, *depth, basis, origin, tinting)
                     .is_some_and(|(_, extent)| extent.segments < u128::MAX)
             };
-            let deepest =
-                (0..self.depth).collect::<Vec<_>>().partition_point(fits).saturating_sub(1);
+            let deepest = deepest_below(self.depth, fits);
             refuse!(
                 "depth {} has over 3e38 segments, which is the limit; --iterations {deepest} is the most that can be counted",
                 self.depth
@@ -81,7 +80,7 @@ impl Curve {
 
     /// Measures the curve in plane units, along the axes that the options turn it to.
     pub fn extent(&self, options: &Options, worker: &Worker) -> Result<Extent> {
-        let basis = [[1.0, 0.0], [0.0, 1.0]].map(|axis| turned(axis, view::turn(options)));
-        self.trace(basis, [0.0; 2], Tinting::ANY, worker).map(|(_, extent)| extent)
+        self.trace(view::turned_basis(options), [0.0; 2], Tinting::ANY, worker)
+            .map(|(_, extent)| extent)
     }
 }

@@ -16,6 +16,12 @@ pub fn rising_depths() -> impl Iterator<Item = u32> {
     })
 }
 
+/// The depth to suggest in place of one that is too deep, given that `fits` holds up to some depth
+/// and no further.
+pub fn deepest_below(depth: u32, fits: impl FnMut(&u32) -> bool) -> usize {
+    (0..depth).collect::<Vec<_>>().partition_point(fits).saturating_sub(1)
+}
+
 /// Refuses a depth whose stream would rewrite more than `limit` symbols, judging by the growth
 /// of the shallower ones.
 pub fn require_streamable(grammar: &Arc<Grammar>, depth: u32, limit: u64) -> Result<()> {

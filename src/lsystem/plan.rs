@@ -3,13 +3,13 @@
 use super::curve::{Curve, Traced};
 use super::depth::suitable;
 use super::extent::{Extent, Tinting};
-use super::forecast::require_streamable;
+use super::forecast::{deepest_below, require_streamable};
 use super::grammar::Grammar;
 use super::stream::Segments;
 use crate::color::Color;
 use crate::context::{Context, Worker};
 use crate::error::{Result, refuse};
-use crate::geometry::{Rect, turned};
+use crate::geometry::Rect;
 use crate::scene::{ColorBy, Figure, LineWidth, Options, Scene};
 use crate::stroke::{Inks, Lattice, Shape, Strokes};
 use crate::subject::{Content, Drawing, Facts, Glyphs, Marks, Need, Subject};
@@ -193,7 +193,7 @@ fn shape(
     let (traced, segments, fits) = trace(curve.depth)?;
     if !fits {
         let fits = |depth: &u32| trace(*depth).is_ok_and(|(.., fits)| fits);
-        let deepest = (0..curve.depth).collect::<Vec<_>>().partition_point(fits).saturating_sub(1);
+        let deepest = deepest_below(curve.depth, fits);
         refuse!(
             "depth {} has {segments} segments, which cover each other so often that drawing them \
              would pass the limit of {MAX_VISITS:e} pixel visits; --iterations {deepest} would fit",
@@ -232,9 +232,7 @@ fn lattice(
     } else {
         (-scale, extent.bounds.max[1])
     };
-    let basis = [[1.0, 0.0], [0.0, 1.0]]
-        .map(|axis| turned(axis, view::turn(options)))
-        .map(|[x, y]| [x * scale, y * down]);
+    let basis = view::turned_basis(options).map(|[x, y]| [x * scale, y * down]);
     let (traced, _) =
         curve.trace(basis, [-extent.bounds.min[0] * scale, -top * down], Tinting::ANY, worker)?;
     let size = size.map(|side| side as u32);
