@@ -107,7 +107,7 @@ pub fn palette(list: &str) -> Result<Palette> {
 /// The bytes are in the order of a Windows bitmap: blue first.
 pub fn colors(list: &str) -> Result<Vec<Color>> {
     let words = list.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty());
-    let byte = |word: &str| match word.parse() {
+    let byte = |word: &str| match word.parse::<u8>() {
         Ok(byte) => Ok(byte),
         Err(_) => refuse!("`{}` is not a whole number from 0 to 255", excerpt(word)),
     };
