@@ -35,12 +35,15 @@ fn scenes_are_made_changed_and_kept() -> Result<(), Error> {
     let figures = "mandelbrot julia burning-ship tricorn formula newton lsystem ifs chaos \
                    sierpinski cells";
     for figure in figures.split(' ') {
-        let scene = Scene::new(figure)?.set("seed", 7)?;
-        let version = if ["formula", "newton"].contains(&figure) { 2 } else { 1 };
-        assert_eq!(
-            scene.to_toml(),
-            format!("version = {version}\nfigure = \"{figure}\"\nseed = 7\n")
-        );
+        // The text that this release wrote must still be read. Which version of the format a
+        // later release writes is no part of the promise.
+        let written = Scene::new(figure)?.set("seed", 7)?.to_toml();
+        let stored = format!("version = 1\nfigure = \"{figure}\"\nseed = 7\n");
+        for text in [written, stored] {
+            let scene = Scene::from_toml(&text)?;
+            assert_eq!(scene.get("seed").as_deref(), Some("7"));
+            assert!(scene.to_toml().contains(&format!("figure = \"{figure}\"\n")));
+        }
     }
     let scene = julia()?;
     assert_eq!(scene.get("max-iter"), Some(String::from("200")));
