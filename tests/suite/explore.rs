@@ -1,6 +1,7 @@
 //! The explorer's server, spoken to as its page does. `tests/browser` tests the page.
 
 use crate::common::*;
+use crate::stored_files::{assert_undamaged, stored_files};
 use fractal_render::Scene;
 use image::RgbaImage;
 use serde_json::{Value, json};
@@ -266,6 +267,38 @@ fn a_print_is_framed_and_its_poster_is_the_picture_in_the_frame() {
     let shrunk = image::imageops::thumbnail(&poster, 40, 80);
     assert!(rms(&shrunk, finished(&passes)) < 20.0);
     assert!(server.folder.names().is_empty());
+}
+
+/// The scene in an address, as `page/address.js` reads it.
+fn scene_at(address: &str) -> Value {
+    let mut scene = json!({"options": {}, "measured": {}});
+    for field in address.trim().trim_start_matches('#').replace('+', " ").split('&') {
+        let (name, text) = field.split_once('=').unwrap();
+        let mut pieces = text.split('%');
+        let mut bytes = pieces.next().unwrap().as_bytes().to_vec();
+        for piece in pieces {
+            bytes.push(u8::from_str_radix(&piece[..2], 16).unwrap());
+            bytes.extend(piece[2..].bytes());
+        }
+        let place = match name.strip_prefix("measured.") {
+            Some(name) => &mut scene["measured"][name],
+            None if name == "figure" => &mut scene[name],
+            None => &mut scene["options"][name],
+        };
+        *place = String::from_utf8(bytes).unwrap().into();
+    }
+    scene
+}
+
+#[test]
+fn stored_addresses_show_the_same_pictures() {
+    let server = Server::start();
+    for path in stored_files("format-2/addresses", ".txt") {
+        let scene = scene_at(&std::fs::read_to_string(&path).unwrap());
+        let file = server.ask("poster", &json!({"scene": scene, "format": "png"}));
+        let file: Vec<_> = file.into_iter().flat_map(|message| message.bytes).collect();
+        assert_undamaged(&decode(&file), &path.with_extension("png"));
+    }
 }
 
 #[test]

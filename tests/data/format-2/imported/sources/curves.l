@@ -1,0 +1,5 @@
+Notch {
+  Angle 6
+  Axiom F++F++F
+  F=F+F--F+F
+}
