@@ -2,7 +2,7 @@
 
 use crate::base::option::{Control, Spec};
 use crate::output::Format;
-use crate::scene::catalogue::{self, Entry};
+use crate::scene::catalogue::{self, Declaration};
 use crate::scene::{Figure, preset};
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 use std::collections::HashSet;
@@ -151,7 +151,7 @@ fn drawing(mut command: Command, figure: Option<Figure>) -> Command {
 fn scene_flags(figure: Option<Figure>) -> Vec<Arg> {
     let is_offered =
         |spec: &Spec| !spec.is_inert && figure.is_none_or(|figure| spec.applies_to(figure.kinds()));
-    let (offered, others): (Vec<&Entry>, Vec<&Entry>) =
+    let (offered, others): (Vec<&Declaration>, Vec<&Declaration>) =
         catalogue::all().iter().partition(|entry| is_offered(entry.spec));
     let mut seen = HashSet::new();
     let specs = offered.iter().chain(&others).map(|entry| entry.spec);

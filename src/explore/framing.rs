@@ -5,7 +5,7 @@ use crate::base::context::Context;
 use crate::base::error::{Result, refuse};
 use crate::base::geometry::{Point, Rect};
 use crate::base::number::{Decimal, Wide};
-use crate::base::option::{ExactPoint, Input, Source, Spec, Table, Value};
+use crate::base::option::{DefaultOrigin, ExactPoint, Input, Spec, Table, Value};
 use crate::picture::settings::PictureSettings;
 use crate::picture::size::Size;
 use crate::picture::subject::Need;
@@ -82,7 +82,7 @@ impl Framing {
     pub fn json(&self) -> serde_json::Value {
         // Such as a curve's depth, which would otherwise change with the view.
         let slots = self.scene.measured.slots().into_iter();
-        let lasting = slots.filter(|(spec, _)| spec.source == Source::Figure);
+        let lasting = slots.filter(|(spec, _)| spec.source == DefaultOrigin::Figure);
         let lasting = lasting
             .filter_map(|(spec, _)| Some((spec.name(), self.scene.get(&spec.name())?.into())));
         json!({

@@ -2,7 +2,7 @@
 
 use super::color::{Color, Palette};
 use crate::base::error::{Result, refuse};
-use crate::base::option::{Control, Input, Spec, Spelt, Stored, Value, keywords};
+use crate::base::option::{Control, Input, SetterArgument, Spec, Stored, Value, keywords};
 
 keywords! {
     /// A number that is known for each point: what an `.npy` file holds.
@@ -17,7 +17,7 @@ keywords! {
 }
 
 /// A colour: any CSS spelling, or sRGB bytes with or without straight alpha.
-pub trait Ink: Spelt {}
+pub trait Ink: SetterArgument {}
 
 impl Ink for &str {}
 impl Ink for String {}
@@ -25,13 +25,13 @@ impl Ink for &String {}
 impl Ink for [u8; 3] {}
 impl Ink for [u8; 4] {}
 
-impl Spelt for [u8; 3] {
+impl SetterArgument for [u8; 3] {
     fn spelt(&self) -> String {
         Color::rgb(self[0], self[1], self[2]).to_string()
     }
 }
 
-impl Spelt for [u8; 4] {
+impl SetterArgument for [u8; 4] {
     fn spelt(&self) -> String {
         Color(*self).to_string()
     }
@@ -93,7 +93,7 @@ impl Stored for Depth {
     }
 }
 
-impl Spelt for Depth {
+impl SetterArgument for Depth {
     fn spelt(&self) -> String {
         (*self as u32).spelt()
     }
@@ -146,7 +146,7 @@ impl Stored for LineWidth {
     }
 }
 
-impl Spelt for LineWidth {
+impl SetterArgument for LineWidth {
     fn spelt(&self) -> String {
         match self {
             Self::Pixels(pixels) => pixels.spelt(),

@@ -40,7 +40,7 @@ use crate::figure::escape::OrbitStore;
 use crate::output::closing::{self, Durability};
 use crate::output::{self, Banded, Format, Sink, Writer};
 use crate::picture::banding::Banding;
-use crate::raster::sum::Summed;
+use crate::raster::sum::ScatterPlan;
 use crate::scene::Scene;
 use part::Part;
 use planner::Plan;
@@ -155,7 +155,7 @@ impl Job<'_> {
 fn write_bands(
     format: Arc<dyn Banded>,
     size: [u32; 2],
-    summed: Option<&Arc<Summed>>,
+    summed: Option<&Arc<ScatterPlan>>,
     sink: &mut Sink,
     context: &Context,
 ) -> Result<()> {

@@ -7,7 +7,7 @@ use crate::figure::{buddhabrot, cells, flame, ifs, lsystem};
 use crate::output::png::Png;
 use crate::output::{Caption, Format, Writer};
 use crate::picture::subject::{Need, Subject};
-use crate::raster::sum::Summed;
+use crate::raster::sum::ScatterPlan;
 use crate::scene::{Family, Scene};
 use std::sync::Arc;
 
@@ -16,7 +16,7 @@ pub struct Plan {
     pub scene: Scene,
     pub subject: Subject,
     /// The points that must be summed before the subject can be painted.
-    pub summed: Option<Arc<Summed>>,
+    pub summed: Option<Arc<ScatterPlan>>,
 }
 
 impl Plan {
@@ -77,7 +77,7 @@ impl<'a> Planner<'a> {
             picture.dither.settle();
         }
         let mut summed = None;
-        let mut scattered = |planned: Arc<Summed>| summed.insert(planned).subject();
+        let mut scattered = |planned: Arc<ScatterPlan>| summed.insert(planned).subject();
         let subject = match &mut options.family {
             Family::Escape(settings) => {
                 escape::plan(settings, picture, need, context, &mut self.orbits, &self.reuse)

@@ -9,7 +9,7 @@ use std::mem::discriminant;
 use std::sync::LazyLock;
 
 /// One declaration.
-pub struct Entry {
+pub struct Declaration {
     pub spec: &'static Spec,
     /// Its fixed default, as it would be typed.
     default: Option<String>,
@@ -17,9 +17,9 @@ pub struct Entry {
 
 /// Every declaration once, by topic and then as declared. Two families may each have an option of
 /// the same name.
-pub fn all() -> &'static [Entry] {
+pub fn all() -> &'static [Declaration] {
     // Every run of the command pays for this, so each family is looked at once.
-    static ALL: LazyLock<Vec<Entry>> = LazyLock::new(|| {
+    static ALL: LazyLock<Vec<Declaration>> = LazyLock::new(|| {
         let (picture, mut seen) = (PictureSettings::new(), HashSet::new());
         let families = Figure::COMMANDS.iter().map(|figure| figure.family());
         let families: Vec<_> = families.filter(|own| seen.insert(discriminant(own))).collect();
@@ -28,14 +28,14 @@ pub fn all() -> &'static [Entry] {
         slots.sort_by_key(|(spec, _)| spec.topic);
         let entries = slots.into_iter();
         entries
-            .map(|(spec, slot)| Entry { spec, default: slot.stored_default().map(as_typed) })
+            .map(|(spec, slot)| Declaration { spec, default: slot.stored_default().map(as_typed) })
             .collect()
     });
     &ALL
 }
 
 /// The options that apply to a figure.
-fn of(figure: Figure) -> Vec<&'static Entry> {
+fn of(figure: Figure) -> Vec<&'static Declaration> {
     all().iter().filter(|entry| entry.spec.applies_to(figure.kinds())).collect()
 }
 
@@ -48,7 +48,7 @@ fn as_typed(value: toml::Value) -> String {
     }
 }
 
-impl Entry {
+impl Declaration {
     /// Its help, with all that the declaration implies.
     pub fn help(&self) -> String {
         let Spec { help, repeats, sweeps, fallback, value_name, .. } = *self.spec;
@@ -122,7 +122,7 @@ mod tests {
     #[test]
     fn the_declarations_are_sound() {
         let all = all();
-        for Entry { spec, .. } in all {
+        for Declaration { spec, .. } in all {
             for rival in spec.rivals {
                 assert!(all.iter().any(|entry| entry.spec.field == *rival), "{rival}");
             }
@@ -136,7 +136,7 @@ mod tests {
         }
         for &figure in Figure::COMMANDS {
             let entries = of(figure);
-            for Entry { spec, default } in &entries {
+            for Declaration { spec, default } in &entries {
                 let count = entries.iter().filter(|entry| entry.spec.field == spec.field).count();
                 assert_eq!(count, 1, "{} has two of {}", figure.name(), spec.field);
                 if let Some(default) = default {

@@ -32,7 +32,12 @@ impl<T, K> Builder<T, K> {
         Self { start, preset: None, arguments: Vec::new(), kind: PhantomData }
     }
 
-    pub(crate) fn with(mut self, field: &'static str, parts: &[&dyn Spelt], is_end: bool) -> Self {
+    pub(crate) fn with(
+        mut self,
+        field: &'static str,
+        parts: &[&dyn SetterArgument],
+        is_end: bool,
+    ) -> Self {
         let parts = parts.iter().map(|part| part.spelt()).collect();
         self.arguments.push(Argument { field, parts, is_end });
         self
@@ -40,18 +45,18 @@ impl<T, K> Builder<T, K> {
 }
 
 /// A setter's argument. It can't be named outside the crate, which seals the traits built on it.
-pub trait Spelt {
+pub trait SetterArgument {
     /// As it would be typed after the flag.
     fn spelt(&self) -> String;
 }
 
 /// A number that keeps every digit: an `f64`, an integer, or a decimal of any length as text,
 /// like `"-0.743643887037158704752191506114774"` or `"1e500"`.
-pub trait Exact: Spelt {}
+pub trait Exact: SetterArgument {}
 
 macro_rules! spelt_as {
     ($format:literal: $($type:ty),*) => {$(
-        impl Spelt for $type {
+        impl SetterArgument for $type {
             fn spelt(&self) -> String {
                 format!($format, self)
             }
@@ -71,19 +76,19 @@ impl Exact for &str {}
 impl Exact for String {}
 impl Exact for &String {}
 
-impl<T: Spelt + ?Sized> Spelt for &T {
+impl<T: SetterArgument + ?Sized> SetterArgument for &T {
     fn spelt(&self) -> String {
         T::spelt(self)
     }
 }
 
-impl<T: Spelt> Spelt for [T] {
+impl<T: SetterArgument> SetterArgument for [T] {
     fn spelt(&self) -> String {
         self.iter().map(T::spelt).collect::<Vec<_>>().join(",")
     }
 }
 
-impl Spelt for [f64; 2] {
+impl SetterArgument for [f64; 2] {
     fn spelt(&self) -> String {
         self[..].spelt()
     }

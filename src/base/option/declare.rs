@@ -147,7 +147,7 @@ macro_rules! keywords {
         pub enum $name { $($(#[$variant_doc])* $variant,)* }
 
         const _: () = {
-            use $crate::base::option::{Control, Input, Spec, Spelt, Stored, Value};
+            use $crate::base::option::{Control, Input, Spec, SetterArgument, Stored, Value};
 
             impl Value for $name {
                 const CONTROL: Control = Control::Keyword(&[$($word),*]);
@@ -160,7 +160,7 @@ macro_rules! keywords {
                 }
             }
 
-            impl Spelt for $name {
+            impl SetterArgument for $name {
                 fn spelt(&self) -> String {
                     match self { $(Self::$variant => $word.into(),)* }
                 }

@@ -11,10 +11,10 @@ mod spec;
 mod sweep;
 mod value;
 
-pub use builder::{Builder, Exact, Spelt};
+pub use builder::{Builder, Exact, SetterArgument};
 pub(crate) use declare::{field, keywords, kinds, scope, setter, setters, settings};
 pub use input::{ExactPoint, Input};
 pub use slot::{Defaulted, Slot, Table};
-pub use spec::{Control, Source, Spec, Topic, flag, number, switch, whole};
+pub use spec::{Control, DefaultOrigin, Spec, Topic, flag, number, switch, whole};
 pub use sweep::{Interpolate, Sweep};
 pub use value::{Course, Stored, Value};

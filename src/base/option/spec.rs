@@ -47,7 +47,7 @@ pub enum Control {
 
 /// Where the value comes from when none is given and no fixed one would do.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Source {
+pub enum DefaultOrigin {
     /// The other options, or the format.
     Rule,
     /// A look at the figure. It is stale once the figure or the view changes.
@@ -77,7 +77,7 @@ pub struct Spec {
     pub limits: Option<[f64; 2]>,
     /// A default in words.
     pub fallback: Option<&'static str>,
-    pub source: Source,
+    pub source: DefaultOrigin,
     /// Options that say the same thing another way. Setting this one on a scene unsets them.
     pub rivals: &'static [&'static str],
     /// What stands between the arguments of its setter in its text.
@@ -100,7 +100,7 @@ pub const fn flag(value_name: &'static str) -> Spec {
         value_name,
         limits: None,
         fallback: None,
-        source: Source::Rule,
+        source: DefaultOrigin::Rule,
         rivals: &[],
         separator: ",",
         is_inert: false,
@@ -132,12 +132,12 @@ impl Spec {
 
     /// Describes a default that planning measures. Scene files keep it in `[measured]`.
     pub const fn measured(self, fallback: &'static str) -> Self {
-        Self { source: Source::View, ..self.otherwise(fallback) }
+        Self { source: DefaultOrigin::View, ..self.otherwise(fallback) }
     }
 
     /// Like [`Self::measured`], but a change of view keeps it.
     pub const fn measured_once(self, fallback: &'static str) -> Self {
-        Self { source: Source::Figure, ..self.otherwise(fallback) }
+        Self { source: DefaultOrigin::Figure, ..self.otherwise(fallback) }
     }
 
     pub const fn replaces(self, rivals: &'static [&'static str]) -> Self {
@@ -176,7 +176,7 @@ impl Spec {
     }
 
     pub fn is_measured(&self) -> bool {
-        self.source != Source::Rule
+        self.source != DefaultOrigin::Rule
     }
 
     /// Whether a change to it makes what was measured of the view stale.
@@ -186,6 +186,7 @@ impl Spec {
 
     /// Whether a change to this option makes a measured value of another stale.
     pub fn outdates(&self, measured: &Self) -> bool {
-        self.topic == Topic::Figure || self.reshapes_view() && measured.source != Source::Figure
+        self.topic == Topic::Figure
+            || self.reshapes_view() && measured.source != DefaultOrigin::Figure
     }
 }

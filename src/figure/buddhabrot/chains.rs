@@ -8,7 +8,7 @@ use super::orbits::{Approach, Orbits};
 use super::strata::{AREA, Probes};
 use crate::base::error::{Result, refuse};
 use crate::base::number::{Cx, Random};
-use crate::raster::sum::{Bins, Camera};
+use crate::raster::sum::{Bins, GridCamera};
 
 /// Chains in a population.
 const CHAINS: usize = 2048;
@@ -33,7 +33,7 @@ pub struct Chains {
 }
 
 impl Chains {
-    pub fn new(probes: &Probes, orbits: &mut Orbits, camera: &Camera) -> Result<Self> {
+    pub fn new(probes: &Probes, orbits: &mut Orbits, camera: &GridCamera) -> Result<Self> {
         let (probes_in_square, mut random) = (probes.in_square_for(SURVIVORS), Random::new(0, 1));
         let trial = |_| Population::find(probes_in_square, &mut random, orbits, camera);
         let total: f64 = (0..TRIALS).filter_map(trial).map(|population| population.area).sum();
@@ -59,7 +59,7 @@ impl Chains {
         [part, parts, rounds]: [usize; 3],
         mut random: Random,
         orbits: &mut Orbits,
-        camera: &Camera,
+        camera: &GridCamera,
         bins: &mut Bins,
     ) {
         for _ in (part..PARTS).step_by(parts) {
@@ -94,7 +94,7 @@ impl Population {
         probes_in_square: usize,
         random: &mut Random,
         orbits: &mut Orbits,
-        camera: &Camera,
+        camera: &GridCamera,
     ) -> Option<Self> {
         let probes = Probes::new(probes_in_square, random, orbits, camera);
         let chains = probes.points.into_iter().zip(probes.approaches).collect();
@@ -114,7 +114,7 @@ impl Population {
         &mut self,
         random: &mut Random,
         orbits: &mut Orbits,
-        camera: &Camera,
+        camera: &GridCamera,
     ) -> Option<()> {
         let mut distances: Vec<f32> = self.chains.iter().map(|(_, own)| own.distance).collect();
         let (_, worst, _) = distances.select_nth_unstable_by(SURVIVORS, f32::total_cmp);
@@ -139,7 +139,7 @@ impl Population {
     }
 
     /// Offers each chain a move inside a square around it, as wide as suits its patch.
-    fn wander(&mut self, random: &mut Random, orbits: &mut Orbits, camera: &Camera) {
+    fn wander(&mut self, random: &mut Random, orbits: &mut Orbits, camera: &GridCamera) {
         let window = 2.0 * f64::from(self.reach) * camera.middle[0].max(camera.middle[1])
             / camera.cells_per_unit_area().sqrt();
         let patch = |own: &Approach| (window / f64::from(own.slope)).min(1.0);

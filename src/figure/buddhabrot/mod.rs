@@ -18,8 +18,8 @@ use crate::picture::settings::PictureSettings;
 use crate::picture::subject::Need;
 use crate::picture::view::{self, Viewport};
 use crate::raster::sum::{
-    Bins, Camera, Estimator, Film, Filter, FilterShape, Ink, Response, Row, Scatter, Spreads,
-    Summed, Sums, Thrower,
+    BatchPlotter, Bins, CellRow, Estimator, Film, Filter, FilterShape, Footprints, GridCamera,
+    PackedInk, Response, Scatter, ScatterPlan, Sums,
 };
 use chains::{Chains, PARTS};
 use orbits::{Lengths, Orbits};
@@ -48,8 +48,8 @@ enum Sampler {
 struct Buddhabrot {
     sampler: Sampler,
     lengths: Lengths,
-    camera: Camera,
-    inks: Vec<Ink>,
+    camera: GridCamera,
+    inks: Vec<PackedInk>,
     seed: u64,
     /// Each sweep is [`PARTS`] batches, which together sample everything for this many rounds.
     sweeps: u64,
@@ -63,8 +63,8 @@ pub fn plan(
     picture: &mut PictureSettings,
     need: Need,
     context: &Context,
-) -> Result<Arc<Summed>> {
-    Summed::check_need(need, "the Buddhabrot")?;
+) -> Result<Arc<ScatterPlan>> {
+    ScatterPlan::check_need(need, "the Buddhabrot")?;
     let limits = settings.limits(picture.palette.is_some() || picture.color.is_some())?;
     let lengths = Lengths {
         least: settings.min_iter.settle(),
@@ -76,8 +76,8 @@ pub fn plan(
     viewport.require_f64(1e3, "the Buddhabrot")?;
     // Light adds up, so a pixel's own sum is exact, and finer cells would change nothing.
     let filter = Filter { shape: FilterShape::Box, radius: 0.5 };
-    let spreads = Spreads::new(filter, Estimator::NONE, 1, 1.0, &context.worker)?;
-    let grid = spreads.grid(viewport.size);
+    let footprints = Footprints::new(filter, Estimator::NONE, 1, 1.0, &context.worker)?;
+    let grid = footprints.grid(viewport.size);
     let camera = grid.camera(&viewport);
 
     let mut orbits = Orbits::new(lengths, context.worker.clone());
@@ -102,14 +102,14 @@ pub fn plan(
     let knots = (limits.len() == 1)
         .then(|| Gradient::spread(&picture.inks(None).0, picture.cycling(), tone::KNOTS));
     let film = Film {
-        spreads,
+        footprints,
         response: Response::Linear(sampler.density_of_a_weight(&camera) / (sweeps * rounds)),
         curve: tone::curve(whites, settings.gamma.settle(), knots.as_deref(), background),
         is_opaque: background.is_opaque(),
     };
     let (sweeps, rounds, seed) = (sweeps as u64, rounds as usize, settings.seed.settle());
     let inks = orbits::inks();
-    Ok(Summed::new(
+    Ok(ScatterPlan::new(
         grid,
         Buddhabrot { sampler, lengths, camera, inks, seed, sweeps, rounds, count_in_round },
         film,
@@ -125,7 +125,7 @@ impl Sampler {
     }
 
     /// A density is the area of c whose orbits pass a cell, over the cell's area.
-    fn density_of_a_weight(&self, camera: &Camera) -> f64 {
+    fn density_of_a_weight(&self, camera: &GridCamera) -> f64 {
         let area = match self {
             Self::Strata(_) => Strata::AREA_OF_A_WEIGHT,
             Self::Chains(chains) => chains.area_of_a_weight(),
@@ -138,7 +138,7 @@ impl Sampler {
         work: [usize; 3],
         random: Random,
         orbits: &mut Orbits,
-        camera: &Camera,
+        camera: &GridCamera,
         bins: &mut Bins,
     ) {
         match self {
@@ -148,19 +148,19 @@ impl Sampler {
     }
 
     /// Draws a small picture. Returns its brightest densities, and a round's total count.
-    fn survey(&self, orbits: &mut Orbits, camera: &Camera) -> Result<([f64; 3], f64)> {
+    fn survey(&self, orbits: &mut Orbits, camera: &GridCamera) -> Result<([f64; 3], f64)> {
         let middle = [f64::from(SURVEY_SIDE) / 2.0; 2];
         let basis = camera
             .basis
             .map(|step| [0, 1].map(|axis| step[axis] * middle[axis] / camera.middle[axis]));
-        let camera = Camera { basis, middle, ..*camera };
+        let camera = GridCamera { basis, middle, ..*camera };
         let (sums, inks) = (Sums::new(SURVEY_SIDE, 0..SURVEY_SIDE)?, orbits::inks());
         let rounds = (SURVEYED / self.orbits_in_round()).ceil();
         let mut bins = Bins::new(&sums, &inks, orbits.worker.clone(), 1);
         self.draw([0, 1, rounds as usize], Random::new(0, 2), orbits, &camera, &mut bins);
-        bins.empty();
+        bins.flush();
 
-        let (mut row, mut cells) = (Row::default(), Vec::new());
+        let (mut row, mut cells) = (CellRow::default(), Vec::new());
         for y in 0..SURVEY_SIDE {
             sums.read_row(y, 0..SURVEY_SIDE, &mut row);
             cells.extend((0..SURVEY_SIDE as usize).map(|x| row.cell(x)).filter(|cell| cell[3] > 0));
@@ -181,7 +181,7 @@ impl Scatter for Buddhabrot {
         self.sweeps * PARTS as u64
     }
 
-    fn inks(&self) -> &[Ink] {
+    fn inks(&self) -> &[PackedInk] {
         &self.inks
     }
 
@@ -190,7 +190,7 @@ impl Scatter for Buddhabrot {
         2.0 * self.count_in_round * self.sweeps as f64 * self.rounds as f64
     }
 
-    fn thrower(&self, worker: Worker) -> Thrower<'_> {
+    fn plotter(&self, worker: Worker) -> BatchPlotter<'_> {
         let mut orbits = Orbits::new(self.lengths, worker);
         Box::new(move |batch, bins| {
             let work = [batch as usize % PARTS, PARTS, self.rounds];

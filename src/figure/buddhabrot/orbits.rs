@@ -7,7 +7,7 @@ use crate::base::context::Worker;
 use crate::base::number::Cx;
 use crate::base::simd::{Lanes, MAX_LANES, Simd, Singles, dispatch, vectorized};
 use crate::figure::escape::Counter;
-use crate::raster::sum::{Bins, Camera, FULL, Ink};
+use crate::raster::sum::{Bins, FULL, GridCamera, PackedInk};
 
 /// Vectors of `f32` in a block, each made from two of `f64`.
 const PAIRS: usize = 2;
@@ -28,10 +28,10 @@ pub struct Lengths {
 }
 
 /// By the weight's power of two, then by the set of colours.
-pub fn inks() -> Vec<Ink> {
+pub fn inks() -> Vec<PackedInk> {
     let ink = |index: u32| {
         let weight: u32 = 1 << (index / 8);
-        Ink::new([0, 1, 2].map(|color| (index >> color & 1) * weight), weight.div_ceil(FULL))
+        PackedInk::new([0, 1, 2].map(|color| (index >> color & 1) * weight), weight.div_ceil(FULL))
     };
     (0..8 * WEIGHT_LEVELS as u32).map(ink).collect()
 }
@@ -103,17 +103,17 @@ impl Orbits {
     }
 
     /// Draws the orbits that were counted, each with a weight of two to its `level`.
-    pub fn draw(&self, camera: &Camera, levels: &[u8], bins: &mut Bins) {
+    pub fn draw(&self, camera: &GridCamera, levels: &[u8], bins: &mut Bins) {
         dispatch!(self.worker.level, simd => self.draw_on(simd, camera, levels, bins));
     }
 
     /// One for each orbit that was counted. An orbit that is not drawn is infinitely far.
-    pub fn approaches(&self, camera: &Camera, reach: f32) -> Vec<Approach> {
+    pub fn approaches(&self, camera: &GridCamera, reach: f32) -> Vec<Approach> {
         dispatch!(self.worker.level, simd => self.approaches_on(simd, camera, reach))
     }
 
     #[inline(never)]
-    fn draw_on<S: Simd>(&self, simd: S, camera: &Camera, levels: &[u8], bins: &mut Bins) {
+    fn draw_on<S: Simd>(&self, simd: S, camera: &GridCamera, levels: &[u8], bins: &mut Bins) {
         vectorized!(simd => {
             let lanes = Singles::<S>::LEN;
             let ([mut xs, mut ys, mut inks], mut len) = ([[0.0; MARKS]; 3], 0);
@@ -146,17 +146,17 @@ impl Orbits {
                         if self.worker.is_cancelled() {
                             return;
                         }
-                        bins.throw(&xs, &ys, &inks);
+                        bins.plot(&xs, &ys, &inks);
                         len = 0;
                     }
                 }
             }
-            bins.throw(&xs[..len], &ys[..len], &inks[..len]);
+            bins.plot(&xs[..len], &ys[..len], &inks[..len]);
         });
     }
 
     #[inline(never)]
-    fn approaches_on<S: Simd>(&self, simd: S, camera: &Camera, reach: f32) -> Vec<Approach> {
+    fn approaches_on<S: Simd>(&self, simd: S, camera: &GridCamera, reach: f32) -> Vec<Approach> {
         let far = Approach { distance: f32::INFINITY, slope: 1.0 };
         let mut approaches = vec![far; self.points.re.len()];
         let (lanes, [across, down]) = (Singles::<S>::LEN, camera.middle.map(|half| 1.0 / half));
@@ -232,7 +232,7 @@ impl<S: Simd> Block<S> {
 
     /// Where a pair of vectors is in the grid, and where their mirror images are.
     #[inline(always)]
-    fn places(&self, pair: usize, camera: &Camera, middle: [f64; 2]) -> [[Singles<S>; 2]; 2] {
+    fn places(&self, pair: usize, camera: &GridCamera, middle: [f64; 2]) -> [[Singles<S>; 2]; 2] {
         let ([low, high], [x, y]) = ([self.z[2 * pair], self.z[2 * pair + 1]], camera.center);
         // Offsets from the view's centre are small enough for `f32`.
         let right = Singles::narrow(low.re - x, high.re - x);

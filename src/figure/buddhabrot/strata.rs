@@ -6,7 +6,7 @@
 
 use super::orbits::{Approach, Orbits, WEIGHT_LEVELS};
 use crate::base::number::{Cx, Random};
-use crate::raster::sum::{Bins, Camera};
+use crate::raster::sum::{Bins, GridCamera};
 
 const ROWS: usize = 128;
 const COLUMNS: usize = 2 * ROWS;
@@ -34,7 +34,7 @@ impl Probes {
         in_square: usize,
         random: &mut Random,
         orbits: &mut Orbits,
-        camera: &Camera,
+        camera: &GridCamera,
     ) -> Self {
         let probe =
             |index| corner(index / in_square) + Cx::new(random.unit(), random.unit()).scale(SIDE);
@@ -116,7 +116,7 @@ impl Strata {
         [part, parts, rounds]: [usize; 3],
         mut random: Random,
         orbits: &mut Orbits,
-        camera: &Camera,
+        camera: &GridCamera,
         bins: &mut Bins,
     ) {
         let mut levels = Vec::new();

@@ -21,7 +21,7 @@ use crate::picture::settings::PictureSettings;
 use crate::picture::subject::Need;
 use crate::picture::view::{self, Viewport};
 use crate::raster::sum::{
-    Estimator, Film, Filter, Ink, Response, Scatter, Spreads, Summed, Thrower,
+    BatchPlotter, Estimator, Film, Filter, Footprints, PackedInk, Response, Scatter, ScatterPlan,
 };
 use game::{Game, Schedule};
 use plot::{PALETTE_LEN, Plot};
@@ -47,9 +47,9 @@ pub fn plan(
     picture: &mut PictureSettings,
     need: Need,
     context: &Context,
-) -> Result<Arc<Summed>> {
+) -> Result<Arc<ScatterPlan>> {
     let is_flame = settings.variety == Variety::Flame;
-    Summed::check_need(need, if is_flame { "a flame" } else { "an attractor" })?;
+    ScatterPlan::check_need(need, if is_flame { "a flame" } else { "an attractor" })?;
     let system = if is_flame { System::flame(settings) } else { attractor::system(settings) }?;
     let survey = Survey::new(&system, &context.worker)?;
     let viewport = Viewport::resolve(picture, need.default_long_side(), |picture| {
@@ -77,8 +77,9 @@ pub fn plan(
     let supersample = *picture.aa.given.get_or_insert(DEFAULT_SUPERSAMPLE);
     let filter = Filter { shape: settings.filter_shape.settle(), radius: settings.filter.settle() };
     let unit = Plot::unit(&system, &palette);
-    let spreads = Spreads::new(filter, estimator(settings)?, supersample, unit, &context.worker)?;
-    let grid = spreads.grid(viewport.size);
+    let footprints =
+        Footprints::new(filter, estimator(settings)?, supersample, unit, &context.worker)?;
+    let grid = footprints.grid(viewport.size);
     let camera = grid.camera(&viewport);
     let cells_per_area = camera.cells_per_unit_area();
     let reach = camera.center[0].abs().max(camera.center[1].abs());
@@ -90,12 +91,12 @@ pub fn plan(
 
     let plot = Plot::new(&system, &camera, &palette, settings.palette_mode.settle(), color_span);
     let film = Film {
-        spreads,
+        footprints,
         response: Response::Logarithmic(cells_per_area * unit_area / (schedule.points() * unit)),
         curve: tone::curve(settings, background),
         is_opaque: background.is_opaque(),
     };
-    Ok(Summed::new(grid, Flame { system, plot, schedule, seed: settings.seed.settle() }, film))
+    Ok(ScatterPlan::new(grid, Flame { system, plot, schedule, seed: settings.seed.settle() }, film))
 }
 
 fn estimator(settings: &mut Settings) -> Result<Estimator> {
@@ -113,7 +114,7 @@ impl Scatter for Flame {
         self.schedule.batches
     }
 
-    fn inks(&self) -> &[Ink] {
+    fn inks(&self) -> &[PackedInk] {
         &self.plot.inks
     }
 
@@ -121,11 +122,11 @@ impl Scatter for Flame {
         self.schedule.points() * f64::from(self.plot.most_count)
     }
 
-    fn thrower(&self, worker: Worker) -> Thrower<'_> {
+    fn plotter(&self, worker: Worker) -> BatchPlotter<'_> {
         let mut game = Game::new(&self.system, &self.plot.weights, &self.plot.program, worker);
         Box::new(move |batch, bins| {
             game.play(self.schedule, Random::new(self.seed, batch), |[x, y, ink]| {
-                bins.throw(x, y, ink)
+                bins.plot(x, y, ink)
             });
         })
     }

@@ -9,7 +9,7 @@ use super::system::System;
 use super::variation::{Point, point};
 use crate::base::program::{Graph, Program, Term};
 use crate::picture::color::Tone;
-use crate::raster::sum::{Camera, FULL, Ink};
+use crate::raster::sum::{FULL, GridCamera, PackedInk};
 
 pub const PALETTE_LEN: usize = 256;
 const ROUNDINGS: u32 = 16;
@@ -20,7 +20,7 @@ const FINE_COUNT: u32 = 16;
 pub struct Plot {
     pub program: Program,
     /// By count, then by palette entry, then by rounding.
-    pub inks: Vec<Ink>,
+    pub inks: Vec<PackedInk>,
     /// The count of each map's points.
     pub weights: Vec<f32>,
     pub most_count: u32,
@@ -30,7 +30,7 @@ impl Plot {
     /// `color_span` is the colour that the palette ends at.
     pub fn new(
         system: &System,
-        camera: &Camera,
+        camera: &GridCamera,
         palette: &[Tone],
         mode: PaletteMode,
         color_span: f64,
@@ -101,13 +101,13 @@ fn shown<'g>(system: &System, graph: &'g Graph) -> (Point<'g>, Term<'g>, Term<'g
     (point(x, y).unless_below(draw, last.opacity, moved), color, weight)
 }
 
-fn inks(tone: Tone, count: u32) -> impl Iterator<Item = Ink> {
+fn inks(tone: Tone, count: u32) -> impl Iterator<Item = PackedInk> {
     (0..ROUNDINGS).map(move |rounding| {
         let threshold = (f64::from(rounding) + 0.5) / f64::from(ROUNDINGS);
         let share = |channel: usize, of: u32| {
             (f64::from(tone[channel]) / 65535.0 * f64::from(of) + threshold) as u32
         };
         let count = share(3, count);
-        Ink::new([0, 1, 2].map(|channel| share(channel, FULL * count)), count)
+        PackedInk::new([0, 1, 2].map(|channel| share(channel, FULL * count)), count)
     })
 }

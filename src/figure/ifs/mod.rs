@@ -14,7 +14,7 @@ use crate::picture::color::Color;
 use crate::picture::settings::PictureSettings;
 use crate::picture::subject::{Anchors, Content, Drawing, Facts, Marks, Need, Subject};
 use crate::picture::view::{self, Viewport};
-use crate::raster::stroke::{self, Inks, Segment, Strokes};
+use crate::raster::stroke::{self, Inks, PixelSegment, Strokes};
 use settings::{Settings, Variety};
 
 use attractor::Attractor;
@@ -119,8 +119,8 @@ fn dots(
             marks,
         });
     }
-    let dots: Vec<Segment> = orbit()
-        .map(|(point, tint)| Segment { ends: [viewport.to_pixels(point); 2], tint })
+    let dots: Vec<PixelSegment> = orbit()
+        .map(|(point, tint)| PixelSegment { ends: [viewport.to_pixels(point); 2], tint })
         .collect();
     let line_width = if need == Need::Text { 1.4 } else { width };
     Strokes { shape: Box::new(dots), picture_width: viewport.size[0], line_width, inks, background }

@@ -10,7 +10,7 @@ use super::turtle::MAX_SAVED;
 use crate::base::context::Worker;
 use crate::base::error::{Result, refuse};
 use crate::base::geometry::{Point, Rect};
-use crate::raster::stroke::{Pen, Segment, Shape};
+use crate::raster::stroke::{Pen, PixelSegment, Shape};
 use std::sync::Arc;
 
 /// Symbols, over all generations, that a streamed grammar may rewrite.
@@ -114,7 +114,7 @@ impl<F: Fn(Point) -> Point + Send + Sync> Shape for Replayed<F> {
                 };
                 let ends = segment.ends.map(&self.place);
                 if Rect::spanning(ends[0], ends[1]).touches(region) {
-                    pen.stroke(Segment { ends, ..segment });
+                    pen.stroke(PixelSegment { ends, ..segment });
                 }
             }
         }

@@ -101,8 +101,8 @@ impl Expansion {
     pub fn next(&mut self, grammar: &Grammar) -> Option<Module> {
         let (stages, meter) = (&mut self.stages[..], &mut self.meter);
         match self.has_cuts {
-            true => Source::<true> { grammar, stages, meter }.next(),
-            false => Source::<false> { grammar, stages, meter }.next(),
+            true => Stages::<true> { grammar, stages, meter }.next(),
+            false => Stages::<false> { grammar, stages, meter }.next(),
         }
     }
 
@@ -115,13 +115,13 @@ impl Expansion {
 }
 
 /// The stages up to some generation. Only a grammar with `CUTS` pays for looking for them.
-struct Source<'a, const CUTS: bool> {
+struct Stages<'a, const CUTS: bool> {
     grammar: &'a Grammar,
     stages: &'a mut [Stage],
     meter: &'a mut Meter,
 }
 
-impl<const CUTS: bool> Source<'_, CUTS> {
+impl<const CUTS: bool> Stages<'_, CUTS> {
     /// A cut takes itself and the rest of its branch out of the word that it appears in.
     #[inline(always)]
     fn next(&mut self) -> Option<Module> {
@@ -148,7 +148,7 @@ impl<const CUTS: bool> Source<'_, CUTS> {
         if earlier.is_empty() {
             return stage.write(&grammar.axiom);
         }
-        let mut earlier = Source::<CUTS> { grammar, stages: earlier, meter: self.meter };
+        let mut earlier = Stages::<CUTS> { grammar, stages: earlier, meter: self.meter };
         loop {
             if let Some((symbol, index)) = stage.rule {
                 match stage.write(&grammar.rules[symbol][index].result) {
@@ -195,7 +195,7 @@ impl Stage {
     fn choose<const CUTS: bool>(
         &mut self,
         module: &Module,
-        earlier: &mut Source<CUTS>,
+        earlier: &mut Stages<CUTS>,
     ) -> Option<usize> {
         let rules = &earlier.grammar.rules[module.symbol];
         let first = rules.iter().position(|rule| self.applies(rule, module, earlier))?;
@@ -221,7 +221,7 @@ impl Stage {
         &mut self,
         rule: &Rule,
         module: &Module,
-        earlier: &mut Source<CUTS>,
+        earlier: &mut Stages<CUTS>,
     ) -> bool {
         self.variables.clear();
         let Some(start) = self.behind.len().checked_sub(rule.left.len()) else { return false };
@@ -244,7 +244,7 @@ impl Stage {
     fn is_followed_by<const CUTS: bool>(
         &mut self,
         patterns: &[Pattern],
-        earlier: &mut Source<CUTS>,
+        earlier: &mut Stages<CUTS>,
     ) -> Option<()> {
         let (grammar, mut place) = (earlier.grammar, 0);
         for &pattern in patterns {

@@ -23,23 +23,23 @@ pub struct Segment {
 /// Those of a plant in space are as the camera sees them, and its polygons are left out.
 #[derive(Clone)]
 pub struct Segments {
-    source: Source,
+    source: Producer,
     drawn: u64,
 }
 
 #[derive(Clone)]
-enum Source {
+enum Producer {
     Flat(Box<Stream>),
     Plant(Box<Walk>),
 }
 
 impl Segments {
     pub(super) fn flat(stream: Stream) -> Self {
-        Self { source: Source::Flat(stream.into()), drawn: 0 }
+        Self { source: Producer::Flat(stream.into()), drawn: 0 }
     }
 
     pub(super) fn of_plant(walk: Walk) -> Self {
-        Self { source: Source::Plant(walk.into()), drawn: 0 }
+        Self { source: Producer::Plant(walk.into()), drawn: 0 }
     }
 }
 
@@ -48,8 +48,8 @@ impl Iterator for Segments {
 
     fn next(&mut self) -> Option<Segment> {
         let segment = match &mut self.source {
-            Source::Flat(stream) => stream.next()?,
-            Source::Plant(walk) => {
+            Producer::Flat(stream) => stream.next()?,
+            Producer::Plant(walk) => {
                 let [from, to] = walk.find_map(|tinted| match tinted.piece {
                     Piece::Limb(limb) => Some(limb.ends),
                     Piece::Polygon(_) => None,

@@ -36,14 +36,14 @@ impl Stream {
     pub(super) fn next_tinted(
         &mut self,
         color_by: ColorBy,
-    ) -> Option<crate::raster::stroke::Segment> {
+    ) -> Option<crate::raster::stroke::PixelSegment> {
         let Segment { from, to, depth } = self.next()?;
         let tint = match color_by {
             ColorBy::Path | ColorBy::Segment => (self.drawn - 1) as f64,
             ColorBy::Depth => depth as f64,
             ColorBy::Index => self.turtle.state.color.of(FIRST_COLOR),
         };
-        Some(crate::raster::stroke::Segment { ends: [from, to], tint })
+        Some(crate::raster::stroke::PixelSegment { ends: [from, to], tint })
     }
 }
 

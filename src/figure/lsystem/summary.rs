@@ -9,7 +9,7 @@ use super::stream::FIRST_COLOR;
 use super::turtle::{State, Turtle};
 use crate::base::context::Worker;
 use crate::base::geometry::{Point, Rect, step};
-use crate::raster::stroke::{Item, NodeId, Placed, Tint, Tree};
+use crate::raster::stroke::{Instance, NodeId, Tint, Tree, TreeItem};
 use std::collections::HashMap;
 
 /// Symbols that may be looked at. Only an angle that never comes round again needs more, and
@@ -65,7 +65,7 @@ pub fn summarise(
         builder.word(&grammar.axiom, depth, Bearing::default())?;
     let mut tree = builder.tree;
     let tint = if tinting.color_by == ColorBy::Index { FIRST_COLOR } else { 0.0 };
-    tree.root = node.map(|node| Placed { node, origin, scale: grammar.step, tint });
+    tree.root = node.map(|node| Instance { node, origin, scale: grammar.step, tint });
     let bounds = tree.root.map_or(Rect::EMPTY, |root| tree.bounds(root));
     let length = node.map_or(0.0, |node| tree.node(node).length * grammar.step);
     Some((tree, Extent { segments, bounds, length, deepest }))
@@ -84,7 +84,7 @@ impl Builder<'_> {
             let tint = self.tint(&turtle, segments);
             let Some(rule) = self.grammar.rules[symbol].first().filter(|_| depth > 0) else {
                 if let Some(ends) = turtle.obey(self.grammar, self.grammar.commands[symbol], None) {
-                    items.push(Item::Line { ends: ends.map(|end| self.in_basis(end)), tint });
+                    items.push(TreeItem::Line { ends: ends.map(|end| self.in_basis(end)), tint });
                     (segments, deepest) = (segments.saturating_add(1), deepest.max(turtle.depth()));
                 }
                 continue;
@@ -98,7 +98,7 @@ impl Builder<'_> {
                 }
             };
             if let Some(node) = inner.node {
-                items.push(Item::Part {
+                items.push(TreeItem::Part {
                     node,
                     origin: self.in_basis(turtle.state.position()),
                     scale: turtle.state.step,

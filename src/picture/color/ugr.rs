@@ -12,7 +12,7 @@ const HARMLESS: [&str; 5] = ["title", "comments", "rotation", "linked", "numnode
 const NO_ENTRIES: &str = "it has no entries, which look like `Name { gradient: … }`";
 
 /// One `Name { … }`.
-struct Entry<'a> {
+struct NamedGradient<'a> {
     name: &'a str,
     line: usize,
     /// The heading of a section is a key like `gradient:`, with no value.
@@ -57,7 +57,7 @@ pub(super) fn read(text: &str, name: Option<&str>) -> Result<Palette> {
 
 /// The name of each entry, and a few words about it.
 pub fn list(text: &str) -> Result<Vec<(String, String)>> {
-    let row = |entry: &Entry| match entry.read() {
+    let row = |entry: &NamedGradient| match entry.read() {
         Ok((_, count)) => (entry.name.to_owned(), format!("colours: {count}")),
         Err(error) => (entry.name.to_owned(), format!("broken: {error}")),
     };
@@ -68,14 +68,14 @@ pub fn list(text: &str) -> Result<Vec<(String, String)>> {
 }
 
 /// The entries of a file. Where a name repeats, the first wins.
-fn entries(text: &str) -> Vec<Entry<'_>> {
-    let (mut entries, mut last_line) = (Vec::<Entry>::new(), "");
+fn entries(text: &str) -> Vec<NamedGradient<'_>> {
+    let (mut entries, mut last_line) = (Vec::<NamedGradient>::new(), "");
     for (line, mut rest) in (1..).zip(text.lines().map(str::trim)) {
         // A name and a brace start an entry even if the last was never closed.
         let opening = rest.split_once('{').filter(|(head, _)| !head.contains(['"', ';']));
         if let Some((head, after)) = opening {
             let name = if head.is_empty() { last_line } else { head.trim() };
-            entries.push(Entry { name, line, words: Vec::new(), is_closed: false });
+            entries.push(NamedGradient { name, line, words: Vec::new(), is_closed: false });
             rest = after;
         } else if !rest.is_empty() {
             last_line = rest;
@@ -104,7 +104,7 @@ fn entries(text: &str) -> Vec<Entry<'_>> {
     entries
 }
 
-impl Entry<'_> {
+impl NamedGradient<'_> {
     fn title(&self) -> Option<&str> {
         let title = self.words.iter().find(|word| word.key.eq_ignore_ascii_case("title"));
         title.map(|word| word.value.as_ref())

@@ -7,7 +7,7 @@ use crate::output::png::chunk;
 use crate::pipeline::Shard;
 use crate::pipeline::earlier::MAX_HEADER_BYTES;
 use crate::pipeline::part::MAX_SHARDS;
-use crate::raster::sum::{Cell, Row, Sums};
+use crate::raster::sum::{CellRow, CellSums, Sums};
 use std::io::{self, Read, Write};
 use std::ops::Range;
 use std::sync::Arc;
@@ -61,7 +61,7 @@ impl Head {
 /// Writes a chunk for each row of the sums.
 pub fn write_rows(sums: &Arc<Sums>, sink: &mut dyn Write, context: &Context) -> Result<()> {
     let mut chunks = InOrder::new(context, sums.rows.len(), sums.clone(), |sums, _| {
-        let (mut row, mut data) = (Row::default(), Vec::new());
+        let (mut row, mut data) = (CellRow::default(), Vec::new());
         Box::new(move |index| {
             let number = sums.rows.start + index as u32;
             sums.read_row(number, 0..sums.width, &mut row);
@@ -112,7 +112,7 @@ pub fn read_rows(
     Ok((rows.end, bytes))
 }
 
-fn decode(mut data: &[u8], width: u32, cells: &mut Vec<(u32, Cell)>) -> Option<()> {
+fn decode(mut data: &[u8], width: u32, cells: &mut Vec<(u32, CellSums)>) -> Option<()> {
     cells.clear();
     let mut next = 0u64;
     while !data.is_empty() {

@@ -8,20 +8,20 @@ use crate::picture::banding::Banding;
 use crate::picture::color::Tone;
 use crate::picture::subject::{Painter, Picture, Source};
 use crate::picture::tile::Tile;
-use crate::raster::sum::{Summed, Sums};
+use crate::raster::sum::{ScatterPlan, Sums};
 use std::sync::Arc;
 
 /// Batches in a step for each thread: a second or two of work at most.
 const LONGEST_STEP: u64 = 16;
 
 pub struct Gradual {
-    summed: Arc<Summed>,
+    summed: Arc<ScatterPlan>,
     /// With the batches in them. A step that fails leaves none, since it stops in mid-batch.
     sums: Option<(Arc<Sums>, u64)>,
 }
 
 impl Gradual {
-    pub fn new(summed: Arc<Summed>, context: &Context) -> Result<Self> {
+    pub fn new(summed: Arc<ScatterPlan>, context: &Context) -> Result<Self> {
         if bytes_for(&summed, summed.grid.cells()[1], context) > context.memory {
             refuse!(
                 "the sums of this picture don't fit in the memory allowed; raise --memory, or save \
@@ -67,7 +67,7 @@ impl Gradual {
 }
 
 /// The picture as finished pixels, which take a fraction of the memory of its sums.
-pub fn developed(picture: Picture, summed: Arc<Summed>, context: &Context) -> Result<Picture> {
+pub fn developed(picture: Picture, summed: Arc<ScatterPlan>, context: &Context) -> Result<Picture> {
     let (opaque, texture, size) = (picture.is_opaque(), picture.texture(), summed.grid.size);
     Gradual::new(summed, context)?.finish(context)?;
     let ranges = Banding::of(size).ranges();

@@ -16,7 +16,7 @@ use super::bands;
 use crate::base::context::{Context, Stage};
 use crate::base::error::{Result, refuse};
 use crate::output::Encode;
-use crate::raster::sum::{Summed, Sums};
+use crate::raster::sum::{ScatterPlan, Sums};
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::Instant;
@@ -38,14 +38,14 @@ pub trait Supply {
 
 /// Plays batches: all of them, or a shard's.
 pub struct Player {
-    summed: Arc<Summed>,
+    summed: Arc<ScatterPlan>,
     /// The first batch, and the step to the next.
     batches: [u64; 2],
     checkpoint: Option<Checkpoint>,
 }
 
 impl Player {
-    pub fn new(summed: &Arc<Summed>) -> Self {
+    pub fn new(summed: &Arc<ScatterPlan>) -> Self {
         Self { summed: summed.clone(), batches: [0, 1], checkpoint: None }
     }
 }
@@ -88,7 +88,7 @@ impl Supply for Player {
 
 /// Cuts a list of pieces of work into strips, and gives the sums of each in turn.
 struct Strips<'a> {
-    summed: Arc<Summed>,
+    summed: Arc<ScatterPlan>,
     supply: &'a mut dyn Supply,
     /// The rows of cells that each piece needs, from the top down.
     needs: Vec<Range<u32>>,
@@ -97,7 +97,7 @@ struct Strips<'a> {
 }
 
 impl<'a> Strips<'a> {
-    fn new(summed: &Arc<Summed>, supply: &'a mut dyn Supply, needs: Vec<Range<u32>>) -> Self {
+    fn new(summed: &Arc<ScatterPlan>, supply: &'a mut dyn Supply, needs: Vec<Range<u32>>) -> Self {
         Self { summed: summed.clone(), supply, needs, next: 0, strips_done: 0 }
     }
 
@@ -138,13 +138,13 @@ impl<'a> Strips<'a> {
     }
 }
 
-fn bytes_for(summed: &Summed, rows: u32, context: &Context) -> u64 {
+fn bytes_for(summed: &ScatterPlan, rows: u32, context: &Context) -> u64 {
     let spare = SPARE_BYTES + SPARE_BYTES_FOR_A_THREAD * context.threads as u64;
     summed.bytes_for(rows, context.threads).saturating_add(spare)
 }
 
 /// What a plan needs before its bands can be painted: nothing, or sums.
-pub type Summing<'a> = Option<(&'a Arc<Summed>, &'a mut dyn Supply)>;
+pub type Summing<'a> = Option<(&'a Arc<ScatterPlan>, &'a mut dyn Supply)>;
 
 /// Like [`bands::encoded`], but each strip is summed before its bands.
 pub fn encoded<'a>(
@@ -171,7 +171,7 @@ pub fn encoded<'a>(
     Box::new(bands::reported(std::iter::from_fn(move || next().transpose()), count, context))
 }
 
-fn show(summed: &Summed, sums: Arc<Sums>, batches: u64, context: &Context) {
+fn show(summed: &ScatterPlan, sums: Arc<Sums>, batches: u64, context: &Context) {
     let is_all = sums.rows == (0..summed.grid.cells()[1]) && batches == summed.scatter.batches();
     if is_all && sums.is_empty() {
         context.warn(

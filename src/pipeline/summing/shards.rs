@@ -9,7 +9,7 @@ use crate::output::png::{Png, chunk};
 use crate::pipeline::earlier::Header;
 use crate::pipeline::merge::{require_all, stray};
 use crate::pipeline::{Destination, Leftovers, Planner, Shard, resume};
-use crate::raster::sum::{Summed, Sums};
+use crate::raster::sum::{ScatterPlan, Sums};
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 /// Writes the PNG, or a shard's part, going on from what an earlier run left.
 pub(in crate::pipeline) fn write(
-    summed: &Arc<Summed>,
+    summed: &Arc<ScatterPlan>,
     png: Png,
     shard: Option<Shard>,
     destination: &mut Destination,
@@ -52,7 +52,7 @@ pub(in crate::pipeline) fn write(
 }
 
 fn write_part(
-    summed: &Arc<Summed>,
+    summed: &Arc<ScatterPlan>,
     head: &Head,
     player: &mut Player,
     destination: &mut Destination,

@@ -3,8 +3,8 @@
 use super::canvas::Canvas;
 use super::ink::Inks;
 use super::sprite::{self, Position};
-use super::tree::{Node, NodeId, Placed, Tree};
-use super::{Pen, Segment};
+use super::tree::{Instance, Node, NodeId, Tree};
+use super::{Pen, PixelSegment};
 use crate::base::context::{Cancel, Worker};
 use crate::base::geometry::step;
 use std::collections::HashMap;
@@ -69,7 +69,7 @@ pub struct Brush<'a> {
     inks: &'a Inks,
     detail: Detail,
     worker: Worker,
-    batch: Vec<Segment>,
+    batch: Vec<PixelSegment>,
     sprites: HashMap<(NodeId, u64, [bool; 2]), Canvas>,
     sprite_masks: usize,
 }
@@ -93,7 +93,7 @@ impl<'a> Brush<'a> {
         self.batch.clear();
     }
 
-    fn stamp(&mut self, tree: &Tree, part: Placed, tint: f64) {
+    fn stamp(&mut self, tree: &Tree, part: Instance, tint: f64) {
         // A part may lie far from its own origin, so it is placed by its bounds.
         let position = Position::nearest(tree.bounds(part).min);
         let key = (part.node, part.scale.to_bits(), position.halves);
@@ -104,7 +104,7 @@ impl<'a> Brush<'a> {
         self.flush();
         let sprite = self.sprites.entry(key).or_insert_with(|| {
             let origin = step(position.remainder(), tree.node(part.node).bounds.min, -part.scale);
-            let part = Placed { origin, ..part };
+            let part = Instance { origin, ..part };
             let bounds = tree.bounds(part).grown(self.detail.radius + 1.0);
             let corner = bounds.min.map(|side| side.floor() as i64);
             let size =
@@ -122,7 +122,7 @@ impl<'a> Brush<'a> {
 }
 
 impl Pen for Brush<'_> {
-    fn stroke(&mut self, segment: Segment) {
+    fn stroke(&mut self, segment: PixelSegment) {
         self.batch.push(segment);
         if self.batch.len() == BATCH {
             self.flush();
@@ -133,13 +133,13 @@ impl Pen for Brush<'_> {
         self.detail.chord_size.max(self.detail.sprite_size)
     }
 
-    fn cluster(&mut self, tree: &Tree, part: Placed) -> bool {
+    fn cluster(&mut self, tree: &Tree, part: Instance) -> bool {
         let node = tree.node(part.node);
         let tint = || self.inks.tint_of_many(node.tint.of(part.tint), node.count);
         match self.detail.treatment(node, part.scale) {
             Treatment::Chord => {
                 let ends = node.chord.map(|end| step(part.origin, end, part.scale));
-                self.stroke(Segment { ends, tint: tint() });
+                self.stroke(PixelSegment { ends, tint: tint() });
             }
             Treatment::Sprite => self.stamp(tree, part, tint()),
             Treatment::ItemByItem => return false,

@@ -1,7 +1,7 @@
 //! A tile of sample masks, and how one stroke sets their bits.
 
 use super::ink::Inks;
-use super::{Segment, sample_position};
+use super::{PixelSegment, sample_position};
 use crate::base::context::Worker;
 use crate::base::geometry::{Point, Rect, step};
 use crate::base::simd::{Simd, dispatch};
@@ -65,7 +65,7 @@ impl Canvas {
         Rect { min, max: step(min, self.size.map(|side| side as f64), 1.0) }.grown(self.radius)
     }
 
-    pub fn draw(&mut self, worker: &Worker, segments: &[Segment], inks: &Inks) {
+    pub fn draw(&mut self, worker: &Worker, segments: &[PixelSegment], inks: &Inks) {
         /// A stroke that covers the canvas takes about a millisecond.
         const UNCHECKED: usize = 8;
         self.is_blank &= segments.is_empty();

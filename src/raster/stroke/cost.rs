@@ -2,7 +2,7 @@
 
 use super::brush::{Detail, Treatment};
 use super::ink::Inks;
-use super::tree::{Item, NodeId, Placed, Tree};
+use super::tree::{Instance, NodeId, Tree, TreeItem};
 use crate::base::context::Cancel;
 use crate::base::geometry::Rect;
 use std::collections::HashMap;
@@ -39,7 +39,7 @@ struct Estimate<'a> {
 }
 
 impl Estimate<'_> {
-    fn in_view(&mut self, part: Placed, detail: Detail) -> f64 {
+    fn in_view(&mut self, part: Instance, detail: Detail) -> f64 {
         let bounds = self.tree.bounds(part);
         self.visits += 1;
         if !bounds.touches(self.view) || self.cancel.is_cancelled() {
@@ -51,11 +51,11 @@ impl Estimate<'_> {
         }
         let tree = self.tree;
         let items = tree.items(part.node).iter();
-        let cost = |item: &Item| match *item {
-            Item::Line { ends, .. } => {
+        let cost = |item: &TreeItem| match *item {
+            TreeItem::Line { ends, .. } => {
                 self.line(Rect::around(ends).longest_side() * part.scale, detail)
             }
-            Item::Part { node, origin, scale, tint } => {
+            TreeItem::Part { node, origin, scale, tint } => {
                 self.in_view(part.place(node, origin, scale, tint), detail)
             }
         };
@@ -82,11 +82,11 @@ impl Estimate<'_> {
             self.sprites += 4.0 * self.whole(id, scale, detail.without_sprites(), true);
             (node.bounds.longest_side() * scale + 2.0 * detail.radius + 2.0).powi(2)
         } else {
-            let cost = |item: &Item| match *item {
-                Item::Line { ends, .. } => {
+            let cost = |item: &TreeItem| match *item {
+                TreeItem::Line { ends, .. } => {
                     self.line(Rect::around(ends).longest_side() * scale, detail)
                 }
-                Item::Part { node, scale: inner, .. } => {
+                TreeItem::Part { node, scale: inner, .. } => {
                     self.whole(node, scale * inner, detail, in_sprite)
                 }
             };

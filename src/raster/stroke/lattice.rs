@@ -1,6 +1,6 @@
 //! Right-angled curves in characters: `*` at each end of a step, and `-` or `|` between.
 
-use super::{Pen, Segment, Shape};
+use super::{Pen, PixelSegment, Shape};
 use crate::base::context::{Cancel, Worker};
 use crate::base::geometry::Rect;
 use crate::picture::subject::{Painter, Source};
@@ -30,7 +30,7 @@ struct Typist<'a> {
 }
 
 impl Pen for Typist<'_> {
-    fn stroke(&mut self, segment: Segment) {
+    fn stroke(&mut self, segment: PixelSegment) {
         let [from, to] = segment.ends.map(|end| end.map(|coordinate| coordinate.round() as i64));
         let middle = [(from[0] + to[0]) / 2, (from[1] + to[1]) / 2];
         for ([x, y], glyph) in

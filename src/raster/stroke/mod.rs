@@ -17,14 +17,14 @@ pub use ink::Inks;
 pub use lattice::Lattice;
 pub use paint::{Strokes, overlay};
 pub use sprite::sample_position;
-pub use tree::{Item, NodeId, Placed, Tint, Tree};
+pub use tree::{Instance, NodeId, Tint, Tree, TreeItem};
 
 use crate::base::context::Cancel;
 use crate::base::geometry::{Point, Rect};
 
 /// A straight stroke with round ends. With both ends in one place, it is a dot.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Segment {
+pub struct PixelSegment {
     pub ends: [Point; 2],
     /// Which of the [`Inks`] it has.
     pub tint: f64,
@@ -44,7 +44,7 @@ pub trait Shape: Send + Sync {
 
 /// What a [`Shape`] is traced with.
 pub trait Pen {
-    fn stroke(&mut self, segment: Segment);
+    fn stroke(&mut self, segment: PixelSegment);
 
     /// The size up to which a part of a tree is offered to [`Pen::cluster`].
     fn cluster_size(&self) -> f64 {
@@ -52,7 +52,7 @@ pub trait Pen {
     }
 
     /// Draws a small part of a tree as a whole, or declines to.
-    fn cluster(&mut self, _: &Tree, _: Placed) -> bool {
+    fn cluster(&mut self, _: &Tree, _: Instance) -> bool {
         false
     }
 
@@ -60,7 +60,7 @@ pub trait Pen {
     fn cancel(&self) -> &Cancel;
 }
 
-impl Shape for Vec<Segment> {
+impl Shape for Vec<PixelSegment> {
     fn trace(&self, region: Rect, pen: &mut dyn Pen) {
         for &segment in self.iter().filter(|segment| Rect::around(segment.ends).touches(region)) {
             pen.stroke(segment);

@@ -2,7 +2,7 @@
 
 use super::brush::{Brush, Detail};
 use super::canvas::{Canvas, SAMPLES};
-use super::{Inks, Segment, Shape};
+use super::{Inks, PixelSegment, Shape};
 use crate::base::context::Worker;
 use crate::base::geometry::{Point, Rect};
 use crate::base::simd::dispatch;
@@ -117,8 +117,9 @@ pub fn overlay(
     width: f64,
     color: Color,
 ) -> Picture {
-    let shape =
-        Box::new(dots.iter().map(|&dot| Segment { ends: [dot; 2], tint: 0.0 }).collect::<Vec<_>>());
+    let shape = Box::new(
+        dots.iter().map(|&dot| PixelSegment { ends: [dot; 2], tint: 0.0 }).collect::<Vec<_>>(),
+    );
     let dots = Strokes {
         shape,
         picture_width,

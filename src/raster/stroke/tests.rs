@@ -40,7 +40,7 @@ fn distance(point: Point, [from, to]: [Point; 2]) -> f64 {
 }
 
 /// The mean error, over touched pixels, against a grid of 1,600 points in each.
-fn mean_error(shades: &[u8], segments: &[Segment], width: f64) -> f64 {
+fn mean_error(shades: &[u8], segments: &[PixelSegment], width: f64) -> f64 {
     let mut errors = Vec::new();
     for (pixel, &shade) in shades.iter().enumerate() {
         let at = |x: f64, y: f64| [(pixel % SIDE) as f64 + x, (pixel / SIDE) as f64 + y];
@@ -74,7 +74,8 @@ fn ink_is_the_area_of_the_union_at_every_level_and_banding() {
             ends[0],
         ]);
         ends.extend([[[-1e9, -3e8], [1e9, 3e8 + 9.0]], [[-5.0, -0.1], [30.0, -0.1]]]);
-        let segments: Vec<_> = ends.into_iter().map(|ends| Segment { ends, tint: 0.0 }).collect();
+        let segments: Vec<_> =
+            ends.into_iter().map(|ends| PixelSegment { ends, tint: 0.0 }).collect();
 
         let shades = coverage(segments.clone(), width, Level::best(), SIDE);
         let error = mean_error(&shades, &segments, width);
@@ -93,10 +94,10 @@ fn parts_far_below_a_pixel_keep_their_area() {
     let corners = [[0.0, 0.0], [10.0, 0.5], [4.0, 9.0]];
     let mut segments = vec![[[0.0, 0.0], [20.0, 1.0]]];
     let mut tree = Tree::default();
-    let mut node = tree.add(&[Item::Line { ends: segments[0], tint: Tint::Add(0.0) }]).unwrap();
+    let mut node = tree.add(&[TreeItem::Line { ends: segments[0], tint: Tint::Add(0.0) }]).unwrap();
     for _ in 0..8 {
         node = tree
-            .add(&corners.map(|origin| Item::Part {
+            .add(&corners.map(|origin| TreeItem::Part {
                 node,
                 origin,
                 scale: 0.5,
@@ -111,8 +112,8 @@ fn parts_far_below_a_pixel_keep_their_area() {
         segments = corners.into_iter().flat_map(halved).collect();
     }
     let origin = [1.37, 2.81];
-    tree.root = Some(Placed { node, origin, scale: 1.0, tint: 0.0 });
-    let moved = |ends: [Point; 2]| Segment {
+    tree.root = Some(Instance { node, origin, scale: 1.0, tint: 0.0 });
+    let moved = |ends: [Point; 2]| PixelSegment {
         ends: ends.map(|end| crate::base::geometry::step(origin, end, 1.0)),
         tint: 0.0,
     };

@@ -1,6 +1,6 @@
 //! A drawing whose parts recur: each is stored once, with its bounds, and placed many times.
 
-use super::{Pen, Segment, Shape};
+use super::{Pen, PixelSegment, Shape};
 use crate::base::geometry::{Point, Rect, step};
 use std::ops::Range;
 
@@ -35,7 +35,7 @@ impl Tint {
 
 /// One piece of a part, relative to the part's origin and tint.
 #[derive(Clone, Copy)]
-pub enum Item {
+pub enum TreeItem {
     Line { ends: [Point; 2], tint: Tint },
     Part { node: NodeId, origin: Point, scale: f64, tint: Tint },
 }
@@ -56,7 +56,7 @@ pub struct Node {
 
 /// A part at a place in the picture.
 #[derive(Clone, Copy)]
-pub struct Placed {
+pub struct Instance {
     pub node: NodeId,
     pub origin: Point,
     pub scale: f64,
@@ -66,9 +66,9 @@ pub struct Placed {
 #[derive(Default)]
 pub struct Tree {
     nodes: Vec<Node>,
-    items: Vec<Item>,
+    items: Vec<TreeItem>,
     /// The whole drawing, unless it is empty.
-    pub root: Option<Placed>,
+    pub root: Option<Instance>,
 }
 
 impl Tree {
@@ -76,21 +76,21 @@ impl Tree {
         &self.nodes[id as usize]
     }
 
-    pub fn items(&self, id: NodeId) -> &[Item] {
+    pub fn items(&self, id: NodeId) -> &[TreeItem] {
         &self.items[self.node(id).items.clone()]
     }
 
     #[inline(always)]
-    pub fn bounds(&self, part: Placed) -> Rect {
+    pub fn bounds(&self, part: Instance) -> Rect {
         self.node(part.node).bounds.placed(part.origin, part.scale)
     }
 
     /// Adds a part, unless it would be empty.
-    pub fn add(&mut self, items: &[Item]) -> Option<NodeId> {
+    pub fn add(&mut self, items: &[TreeItem]) -> Option<NodeId> {
         let first = self.items.len();
         for &item in items {
             match item {
-                Item::Part { node, origin, scale, tint }
+                TreeItem::Part { node, origin, scale, tint }
                     if self.items(node).len() <= INLINED_ITEMS
                         && self.node(node).count <= INLINED_ITEMS as f64 =>
                 {
@@ -119,13 +119,13 @@ impl Tree {
         Some(self.nodes.len() as NodeId - 1)
     }
 
-    fn summary(&self, item: Item) -> Node {
+    fn summary(&self, item: TreeItem) -> Node {
         match item {
-            Item::Line { ends: chord @ [from, to], tint } => {
+            TreeItem::Line { ends: chord @ [from, to], tint } => {
                 let length = libm::hypot(to[0] - from[0], to[1] - from[1]);
                 Node { items: 0..0, bounds: Rect::around(chord), count: 1.0, length, chord, tint }
             }
-            Item::Part { node, origin, scale, tint } => {
+            TreeItem::Part { node, origin, scale, tint } => {
                 let node = self.node(node);
                 Node {
                     bounds: node.bounds.placed(origin, scale),
@@ -141,21 +141,21 @@ impl Tree {
     /// Traces what is inside a part. Returns false once it is cancelled.
     pub fn trace_items(
         &self,
-        part: Placed,
+        part: Instance,
         region: Rect,
         cluster_size: f64,
         pen: &mut dyn Pen,
     ) -> bool {
         for item in self.items(part.node) {
             match *item {
-                Item::Line { ends: [from, to], tint } => {
+                TreeItem::Line { ends: [from, to], tint } => {
                     let ends =
                         [step(part.origin, from, part.scale), step(part.origin, to, part.scale)];
                     if Rect::spanning(ends[0], ends[1]).touches(region) {
-                        pen.stroke(Segment { ends, tint: tint.of(part.tint) });
+                        pen.stroke(PixelSegment { ends, tint: tint.of(part.tint) });
                     }
                 }
-                Item::Part { node, origin, scale, tint } => {
+                TreeItem::Part { node, origin, scale, tint } => {
                     let inner = part.place(node, origin, scale, tint);
                     let bounds = self.bounds(inner);
                     let is_done = !bounds.touches(region)
@@ -173,7 +173,7 @@ impl Tree {
     }
 }
 
-impl Placed {
+impl Instance {
     #[inline(always)]
     pub fn place(self, node: NodeId, origin: Point, scale: f64, tint: Tint) -> Self {
         Self {
@@ -185,7 +185,7 @@ impl Placed {
     }
 }
 
-impl Item {
+impl TreeItem {
     fn within(self, outer_origin: Point, outer_scale: f64, outer_tint: Tint) -> Self {
         let moved = |point| step(outer_origin, point, outer_scale);
         match self {

@@ -3,7 +3,7 @@
 //! Adding each point at once would take a lock, and miss the cache and the page tables. Thousands
 //! of points for one region take one lock, and their misses overlap.
 
-use super::sums::{Ink, REGION, Sums};
+use super::sums::{PackedInk, REGION, Sums};
 use crate::base::context::Worker;
 use crate::base::simd::dispatch;
 use fearless_simd::prelude::*;
@@ -11,36 +11,36 @@ use fearless_simd::prelude::*;
 /// Hits that all the workers together may hold back, and that any one may.
 const HITS_IN_ALL: usize = 16 << 20;
 const HITS_EACH: usize = 2 << 20;
-/// Points that are placed in one go.
+/// Points that are located in one go.
 const CHUNK: usize = 256;
 /// Lanes in the widest vector.
 const SLACK: usize = 16;
 
 pub struct Bins<'a> {
     sums: &'a Sums,
-    inks: &'a [Ink],
+    inks: &'a [PackedInk],
     worker: Worker,
     /// A bin for each region, of `room` hits, a power of two.
     hits: Vec<u32>,
     room: usize,
     /// Where the next hit of each region goes.
     ends: Vec<u32>,
-    placed: Box<Placed>,
+    located: Box<Located>,
 }
 
 /// The points of a chunk that are in the strip.
-struct Placed {
+struct Located {
     regions: [u32; CHUNK + SLACK],
     hits: [u32; CHUNK + SLACK],
 }
 
 impl<'a> Bins<'a> {
-    pub fn new(sums: &'a Sums, inks: &'a [Ink], worker: Worker, threads: usize) -> Self {
+    pub fn new(sums: &'a Sums, inks: &'a [PackedInk], worker: Worker, threads: usize) -> Self {
         let regions = sums.region_count();
         let room = Self::room(regions, threads);
         let ends = (0..regions).map(|region| (region * room) as u32).collect();
-        let placed = Box::new(Placed { regions: [0; CHUNK + SLACK], hits: [0; CHUNK + SLACK] });
-        Self { sums, inks, worker, hits: vec![0; regions * room], room, ends, placed }
+        let located = Box::new(Located { regions: [0; CHUNK + SLACK], hits: [0; CHUNK + SLACK] });
+        Self { sums, inks, worker, hits: vec![0; regions * room], room, ends, located }
     }
 
     fn room(regions: usize, threads: usize) -> usize {
@@ -54,13 +54,13 @@ impl<'a> Bins<'a> {
 
     /// Takes points by their places in the grid and the numbers of their inks, all rounded down.
     /// A point that is outside the strip, or whose ink is negative, is dropped.
-    pub fn throw(&mut self, xs: &[f32], ys: &[f32], inks: &[f32]) {
+    pub fn plot(&mut self, xs: &[f32], ys: &[f32], inks: &[f32]) {
         for ((xs, ys), inks) in xs.chunks(CHUNK).zip(ys.chunks(CHUNK)).zip(inks.chunks(CHUNK)) {
-            let (placed, sums) = (&mut *self.placed, self.sums);
+            let (located, sums) = (&mut *self.located, self.sums);
             let count =
-                dispatch!(self.worker.level, simd => placed.fill(simd, sums, [xs, ys, inks]));
+                dispatch!(self.worker.level, simd => located.fill(simd, sums, [xs, ys, inks]));
             let (bins, ends, last) = (&mut self.hits[..], &mut self.ends[..], self.room - 1);
-            for (&region, &hit) in placed.regions[..count].iter().zip(&placed.hits) {
+            for (&region, &hit) in located.regions[..count].iter().zip(&located.hits) {
                 let end = &mut ends[region as usize];
                 let at = *end as usize;
                 *end += 1;
@@ -74,7 +74,7 @@ impl<'a> Bins<'a> {
     }
 
     /// Adds all that is held back to the sums.
-    pub fn empty(&mut self) {
+    pub fn flush(&mut self) {
         for (region, end) in self.ends.iter_mut().enumerate() {
             let start = region * self.room;
             if *end as usize > start && !self.worker.is_cancelled() {
@@ -85,7 +85,7 @@ impl<'a> Bins<'a> {
     }
 }
 
-impl Placed {
+impl Located {
     #[inline(always)]
     fn fill<S: Simd>(&mut self, simd: S, sums: &Sums, points: [&[f32]; 3]) -> usize {
         let (lanes, len) = (S::f32s::LEN, points[0].len());

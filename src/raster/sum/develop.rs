@@ -3,9 +3,9 @@
 //! Each pixel gathers its light from cells in the order of the grid, whichever tile it is in, so
 //! the rounding is the same too.
 
-use super::Grid;
-use super::spread::{Spread, Spreads};
-use super::sums::{FULL, Row, Sums};
+use super::CellGrid;
+use super::footprint::{Footprint, Footprints};
+use super::sums::{CellRow, FULL, Sums};
 use crate::base::context::Worker;
 use crate::base::number::Random;
 use crate::base::program::{CHUNK, Machine, Program, Term};
@@ -31,30 +31,30 @@ pub enum Response {
 
 /// All that decides how sums look.
 pub struct Film {
-    pub spreads: Spreads,
+    pub footprints: Footprints,
     pub response: Response,
     /// From a pixel's red, green, blue and total light to sRGB and alpha, from 0 to 1.
     pub curve: Program,
     pub is_opaque: bool,
 }
 
-/// The light in two pixels. Spreads are added a whole pair at a time, so that a load never
+/// The light in two pixels. Footprints are added a whole pair at a time, so that a load never
 /// straddles two recent stores, which would stall it.
 #[derive(Clone, Copy, Default)]
 #[repr(align(32))]
-struct Pair([f32; 8]);
+struct PixelPair([f32; 8]);
 
 /// One worker's scratch space.
 pub(super) struct Developer<'a> {
     film: &'a Film,
-    grid: Grid,
+    grid: CellGrid,
     worker: Worker,
     response: Response,
     listed_gains: Vec<f32>,
     curve: Machine<'a>,
     /// The rows of cells around the one in hand, and their counts, each at its number modulo
     /// their number.
-    window: Vec<(Row, Vec<u32>)>,
+    window: Vec<(CellRow, Vec<u32>)>,
     column_counts: Vec<u32>,
     nearby_counts: Vec<u32>,
     /// The cells of the row in hand that may light the tile.
@@ -62,7 +62,7 @@ pub(super) struct Developer<'a> {
     /// Each cell's pixel, and its place in that pixel.
     columns: Vec<[u32; 2]>,
     /// The tile's rows, with two margins on each side.
-    light: Vec<Pair>,
+    light: Vec<PixelPair>,
     pairs_in_row: usize,
 }
 
@@ -80,12 +80,12 @@ impl Film {
     }
 
     /// A developer for sums that hold a `share` of the points.
-    pub(super) fn developer(&self, grid: Grid, share: f64, worker: Worker) -> Developer<'_> {
+    pub(super) fn developer(&self, grid: CellGrid, share: f64, worker: Worker) -> Developer<'_> {
         let response = match self.response {
             Response::Logarithmic(density) => Response::Logarithmic(density / share),
             Response::Linear(density) => Response::Linear(density / share),
         };
-        let around = if self.spreads.blurs > 1 { grid.supersample | 1 } else { 1 };
+        let around = if self.footprints.blurs > 1 { grid.supersample | 1 } else { 1 };
         Developer {
             film: self,
             grid,
@@ -117,13 +117,13 @@ impl Response {
 
 impl Developer<'_> {
     pub fn paint(&mut self, sums: &Sums, tile: &Tile, tones: &mut [Tone]) {
-        let Grid { supersample, margin, .. } = self.grid;
+        let CellGrid { supersample, margin, .. } = self.grid;
         let (columns, rows) = (self.grid.cells_for(&tile.columns), self.grid.cells_for(&tile.rows));
         self.columns.clear();
         self.columns.extend((0..columns.len() as u32).map(|x| [x / supersample, x % supersample]));
         self.pairs_in_row = tile.width() / 2 + 2 * margin as usize + 2;
         self.light.clear();
-        self.light.resize(self.pairs_in_row * tile.height(), Pair::default());
+        self.light.resize(self.pairs_in_row * tile.height(), PixelPair::default());
 
         let around = self.window.len() as u32;
         for newest in rows.clone() {
@@ -146,27 +146,27 @@ impl Developer<'_> {
         }
     }
 
-    /// Spreads a row of cells that is in row `y` of a tile.
+    /// Footprints a row of cells that is in row `y` of a tile.
     #[inline(never)]
     fn spread_row<S: Simd>(&mut self, simd: S, row: u32, y: i32, height: i32) {
         vectorized!(simd => {
-            let (spreads, side) = (&self.film.spreads, self.grid.supersample as usize);
-            let of_row = &spreads.spreads[row as usize % side * side..];
+            let (footprints, side) = (&self.film.footprints, self.grid.supersample as usize);
+            let of_row = &footprints.footprints[row as usize % side * side..];
             let reaches = |blur: &usize| {
-                let Spread { corner: [_, top], size: [_, rows], .. } = of_row[blur * side * side];
+                let Footprint { corner: [_, top], size: [_, rows], .. } = of_row[blur * side * side];
                 y + top < height && y + top + rows as i32 > 0
             };
             // Most cells outside the tile are too sharp to reach it.
-            let Some(sharpest) = (0..spreads.blurs).rfind(reaches) else { return };
+            let Some(sharpest) = (0..footprints.blurs).rfind(reaches) else { return };
             let own = row as usize % self.window.len();
             self.count_neighbours();
             let chosen = self.choose(own, sharpest);
 
             let (cells, skipped) = (&self.window[own].0, self.window.len() / 2);
             for &index in &self.chosen[..chosen] {
-                let blur = spreads.blur_for(self.nearby_counts[index as usize]);
+                let blur = footprints.blur_for(self.nearby_counts[index as usize]);
                 let [x, place] = self.columns[index as usize + skipped];
-                let Spread { corner: [left, top], size: [width, rows], start } =
+                let Footprint { corner: [left, top], size: [width, rows], start } =
                     of_row[blur * side * side + place as usize];
                 let [red, green, blue, count] = cells.cell(index as usize + skipped);
                 let listed = self.listed_gains.get(count as usize).copied();
@@ -181,8 +181,8 @@ impl Developer<'_> {
                 let mut from = start as usize + (-top).max(0) as usize * stride + 1 - first % 2;
                 let mut to = top.max(0) as usize * self.pairs_in_row + first / 2;
                 for _ in top.max(0)..bottom {
-                    let weights = spreads.weights[from..from + 2 * pairs].as_flattened().chunks_exact(8);
-                    for (Pair(sum), weights) in self.light[to..to + pairs].iter_mut().zip(weights) {
+                    let weights = footprints.weights[from..from + 2 * pairs].as_flattened().chunks_exact(8);
+                    for (PixelPair(sum), weights) in self.light[to..to + pairs].iter_mut().zip(weights) {
                         (f32x8::from_slice(simd, weights) * light + f32x8::from_slice(simd, sum)).store_slice(sum);
                     }
                     (from, to) = (from + stride, to + self.pairs_in_row);
@@ -211,7 +211,7 @@ impl Developer<'_> {
     fn choose(&mut self, own: usize, sharpest: usize) -> usize {
         /// Cells that are passed over together if none is wanted.
         const GROUP: usize = 32;
-        let most = self.film.spreads.most_count_for(sharpest);
+        let most = self.film.footprints.most_count_for(sharpest);
         self.chosen.resize(self.nearby_counts.len(), 0);
         let counts = self.window[own].1[self.window.len() / 2..].chunks(GROUP);
         let (chosen, mut len) = (&mut self.chosen[..], 0);
@@ -232,7 +232,7 @@ impl Developer<'_> {
         let pairs = &self.light[y * self.pairs_in_row + self.grid.margin as usize..];
         let mut channels = [[0.0; CHUNK]; 4];
         for (pairs, tones) in pairs.chunks(CHUNK / 2).zip(tones.chunks_mut(CHUNK)) {
-            for (index, Pair(light)) in pairs.iter().enumerate() {
+            for (index, PixelPair(light)) in pairs.iter().enumerate() {
                 for (channel, values) in channels.iter_mut().enumerate() {
                     (values[2 * index], values[2 * index + 1]) =
                         (light[channel], light[4 + channel]);

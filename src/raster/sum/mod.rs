@@ -11,14 +11,14 @@
 mod bins;
 mod develop;
 mod filter;
-mod spread;
+mod footprint;
 mod sums;
 
 pub use bins::Bins;
 pub use develop::{Film, Response};
 pub use filter::{Filter, FilterShape};
-pub use spread::{Estimator, Spreads};
-pub use sums::{Cell, FULL, Ink, Row, Sums};
+pub use footprint::{Estimator, Footprints};
+pub use sums::{CellRow, CellSums, FULL, PackedInk, Sums};
 
 use crate::base::context::{Context, Worker};
 use crate::base::error::{Result, refuse};
@@ -30,21 +30,21 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// Throws the points of a batch into bins. Once its worker is cancelled, it soon returns.
-pub type Thrower<'a> = Box<dyn FnMut(u64, &mut Bins) + 'a>;
+pub type BatchPlotter<'a> = Box<dyn FnMut(u64, &mut Bins) + 'a>;
 
 /// A figure that is made of points.
 pub trait Scatter: Send + Sync {
     fn batches(&self) -> u64;
     /// What a point may add to its cell.
-    fn inks(&self) -> &[Ink];
+    fn inks(&self) -> &[PackedInk];
     /// No less than the sum of the counts in all the cells.
     fn most_count(&self) -> f64;
-    fn thrower(&self, worker: Worker) -> Thrower<'_>;
+    fn plotter(&self, worker: Worker) -> BatchPlotter<'_>;
 }
 
 /// The cells that points are summed in.
 #[derive(Clone, Copy, Debug)]
-pub struct Grid {
+pub struct CellGrid {
     /// The picture's size in pixels.
     pub size: [u32; 2],
     /// Cells along a pixel's side.
@@ -53,7 +53,7 @@ pub struct Grid {
     pub margin: u32,
 }
 
-impl Grid {
+impl CellGrid {
     pub fn cells(self) -> [u32; 2] {
         self.size.map(|side| (side + 2 * self.margin) * self.supersample)
     }
@@ -63,10 +63,10 @@ impl Grid {
         pixels.start * self.supersample..(pixels.end + 2 * self.margin) * self.supersample
     }
 
-    pub fn camera(self, viewport: &Viewport) -> Camera {
+    pub fn camera(self, viewport: &Viewport) -> GridCamera {
         let center = viewport.center.nearest();
         let scale = f64::from(self.supersample);
-        Camera {
+        GridCamera {
             center: [center.re, center.im],
             basis: viewport.basis().map(|step| step.map(|pixels| pixels * scale)),
             middle: self.cells().map(|side| f64::from(side) / 2.0),
@@ -74,9 +74,9 @@ impl Grid {
     }
 }
 
-/// The way from the plane to a [`Grid`].
+/// The way from the plane to a [`CellGrid`].
 #[derive(Clone, Copy)]
-pub struct Camera {
+pub struct GridCamera {
     /// The point of the plane that is at `middle`.
     pub center: [f64; 2],
     /// Where the plane's unit steps lead, in cells.
@@ -84,7 +84,7 @@ pub struct Camera {
     pub middle: [f64; 2],
 }
 
-impl Camera {
+impl GridCamera {
     pub fn cells_per_unit_area(&self) -> f64 {
         let [[a, b], [c, d]] = self.basis;
         (a * d - b * c).abs()
@@ -92,16 +92,16 @@ impl Camera {
 }
 
 /// A planned figure that scatters, and the sums that its tiles are painted from just now.
-pub struct Summed {
-    pub grid: Grid,
+pub struct ScatterPlan {
+    pub grid: CellGrid,
     pub scatter: Box<dyn Scatter>,
     film: Film,
     /// With the share of all the batches that is in them.
     shown: Mutex<Option<(Arc<Sums>, f64)>>,
 }
 
-impl Summed {
-    pub fn new(grid: Grid, scatter: impl Scatter + 'static, film: Film) -> Arc<Self> {
+impl ScatterPlan {
+    pub fn new(grid: CellGrid, scatter: impl Scatter + 'static, film: Film) -> Arc<Self> {
         Arc::new(Self { grid, scatter: Box::new(scatter), film, shown: Mutex::default() })
     }
 
@@ -154,10 +154,10 @@ impl Summed {
         let mut batches = InOrder::<()>::new(context, count as usize, work, |work, worker| {
             let (summed, sums, [first, stride], threads) = work;
             let mut bins = Bins::new(sums, summed.scatter.inks(), worker.clone(), *threads);
-            let mut throw = summed.scatter.thrower(worker);
+            let mut plot = summed.scatter.plotter(worker);
             Box::new(move |index| {
-                throw(first + index as u64 * stride, &mut bins);
-                bins.empty();
+                plot(first + index as u64 * stride, &mut bins);
+                bins.flush();
                 Vec::new()
             })
         });
@@ -165,7 +165,7 @@ impl Summed {
     }
 }
 
-impl Source<Tone> for Arc<Summed> {
+impl Source<Tone> for Arc<ScatterPlan> {
     fn painter(&self, worker: Worker) -> Painter<'_, Tone> {
         let (sums, share) = self.shown().clone().expect("the pipeline sums before it paints");
         let mut developer = self.film.developer(self.grid, share, worker);

@@ -10,7 +10,7 @@ use std::ops::Range;
 use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 /// Red, green, blue and the count.
-pub type Cell = [u64; 4];
+pub type CellSums = [u64; 4];
 
 /// The most that a colour may gain for each unit of the count.
 pub const FULL: u32 = 31;
@@ -28,9 +28,9 @@ const GROWTH: usize = 8;
 
 /// What one point adds to a cell.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Ink(u64);
+pub struct PackedInk(u64);
 
-impl Ink {
+impl PackedInk {
     /// The greatest count that can't carry a colour out of its bits before the word spills.
     pub const MAX_COUNT: u32 = ((1 << COLOR_BITS) - 1) / FULL - (SPILL as u32 - 1);
 
@@ -41,18 +41,18 @@ impl Ink {
     }
 }
 
-fn pack([red, green, blue, count]: Cell) -> u64 {
+fn pack([red, green, blue, count]: CellSums) -> u64 {
     red | green << COLOR_BITS | blue << (2 * COLOR_BITS) | count << COUNT_SHIFT
 }
 
 #[inline(always)]
-fn unpack(word: u64) -> Cell {
+fn unpack(word: u64) -> CellSums {
     let color = |index: u32| word >> (index * COLOR_BITS) & ((1 << COLOR_BITS) - 1);
     [color(0), color(1), color(2), word >> COUNT_SHIFT]
 }
 
 /// Sums from a file may be anything, so these don't wrap.
-fn total(a: Cell, b: Cell) -> Cell {
+fn total(a: CellSums, b: CellSums) -> CellSums {
     std::array::from_fn(|channel| a[channel].saturating_add(b[channel]))
 }
 
@@ -67,7 +67,7 @@ pub(super) struct Region {
     /// Empty until a point lands here, though its memory is reserved.
     words: Vec<u64>,
     /// For each run, the places that have spilled, in order.
-    spills: Vec<Vec<(u16, Cell)>>,
+    spills: Vec<Vec<(u16, CellSums)>>,
 }
 
 impl Sums {
@@ -93,7 +93,9 @@ impl Sums {
         }
         let (spilled, runs) = (cells.min((count / SPILL as f64) as u64), cells / RUN as u64);
         let entries = spilled + spilled.min(runs) * GROWTH as u64;
-        8 * cells + (size_of::<Vec<()>>() as u64) * runs + size_of::<(u16, Cell)>() as u64 * entries
+        8 * cells
+            + (size_of::<Vec<()>>() as u64) * runs
+            + size_of::<(u16, CellSums)>() as u64 * entries
     }
 
     pub(super) fn region_count(&self) -> usize {
@@ -122,8 +124,8 @@ impl Sums {
     }
 
     /// Adds cells to a row, each with its column.
-    pub fn add_row(&self, row: u32, cells: &[(u32, Cell)]) {
-        let region_of = |&(column, _): &(u32, Cell)| self.index(column, row) / REGION;
+    pub fn add_row(&self, row: u32, cells: &[(u32, CellSums)]) {
+        let region_of = |&(column, _): &(u32, CellSums)| self.index(column, row) / REGION;
         for cells in cells.chunk_by(|a, b| region_of(a) == region_of(b)) {
             let mut region = self.write(region_of(&cells[0]));
             for &(column, cell) in cells {
@@ -140,7 +142,7 @@ impl Sums {
     }
 
     /// Copies a part of a row.
-    pub fn read_row(&self, row: u32, columns: Range<u32>, copy: &mut Row) {
+    pub fn read_row(&self, row: u32, columns: Range<u32>, copy: &mut CellRow) {
         let first = self.index(columns.start, row);
         copy.words.clear();
         copy.spills.clear();
@@ -168,7 +170,7 @@ impl Sums {
 
 impl Region {
     /// Each hit is the number of an ink, above a place.
-    pub fn add(&mut self, hits: &[u32], inks: &[Ink]) {
+    pub fn add(&mut self, hits: &[u32], inks: &[PackedInk]) {
         let words: &mut [u64; REGION] = self.words.first_chunk_mut().expect("it was filled");
         for &hit in hits {
             let word = &mut words[usize::from(hit as u16)];
@@ -181,7 +183,7 @@ impl Region {
 }
 
 #[cold]
-fn spill(spills: &mut [Vec<(u16, Cell)>], place: u16, cell: Cell) {
+fn spill(spills: &mut [Vec<(u16, CellSums)>], place: u16, cell: CellSums) {
     let run = &mut spills[usize::from(place) / RUN];
     match run.binary_search_by_key(&place, |&(place, _)| place) {
         Ok(found) => run[found].1 = total(run[found].1, cell),
@@ -196,14 +198,14 @@ fn spill(spills: &mut [Vec<(u16, Cell)>], place: u16, cell: Cell) {
 
 /// A copy of some neighbouring cells.
 #[derive(Clone, Default)]
-pub struct Row {
+pub struct CellRow {
     words: Vec<u64>,
-    spills: Vec<Cell>,
+    spills: Vec<CellSums>,
 }
 
-impl Row {
+impl CellRow {
     #[inline(always)]
-    pub fn cell(&self, index: usize) -> Cell {
+    pub fn cell(&self, index: usize) -> CellSums {
         let word = self.words[index];
         if (word as i64) < 0 { self.spills[!word as usize] } else { unpack(word) }
     }
@@ -232,9 +234,9 @@ mod tests {
 
     #[test]
     fn they_equal_plain_wide_sums_whatever_spills() {
-        let most = Ink::MAX_COUNT;
+        let most = PackedInk::MAX_COUNT;
         let cells = [[31, 0, 7, 1], [FULL * most, FULL * most, 1, most], [0, 0, 0, 16]];
-        let inks = cells.map(|[red, green, blue, count]| Ink::new([red, green, blue], count));
+        let inks = cells.map(|[red, green, blue, count]| PackedInk::new([red, green, blue], count));
         let (sums, mut plain) = (Sums::new(50_000, 3..5).unwrap(), vec![[0; 4]; 100_000]);
         let mut random = Random::new(0, 0);
         for _ in 0..300_000 {
@@ -250,7 +252,7 @@ mod tests {
         sums.write(0).add(&[65_000], &inks);
         (plain[65_000], plain[66_000]) = (total(huge, [31, 0, 7, 1]), [1, 2, 3, 1]);
 
-        let mut row = Row::default();
+        let mut row = CellRow::default();
         sums.read_row(4, 7..50_000, &mut row);
         assert!(row.spills.len() > 500);
         assert!((0..49_993).map(|index| row.cell(index)).eq(plain[50_007..].iter().copied()));

@@ -1,10 +1,10 @@
-//! How one cell's light spreads over the pixels.
+//! How one cell's light footprints over the pixels.
 //!
 //! Density estimation blurs a cell the more, the fewer points are near it. The spatial filter then
 //! turns cells into pixels. Both are linear, so they are joined here into one table of weights for
 //! each blur and each place in a pixel, and no blurred cell is ever stored.
 
-use super::Grid;
+use super::CellGrid;
 use super::filter::Filter;
 use crate::base::context::Worker;
 use crate::base::error::{Result, refuse};
@@ -51,7 +51,7 @@ impl Estimator {
 
 /// The pixels that a cell lights.
 #[derive(Clone, Copy)]
-pub(super) struct Spread {
+pub(super) struct Footprint {
     /// The first column and row, counted from the cell's own pixel.
     pub corner: [i32; 2],
     pub size: [u32; 2],
@@ -59,7 +59,7 @@ pub(super) struct Spread {
     pub start: u32,
 }
 
-pub struct Spreads {
+pub struct Footprints {
     estimator: Estimator,
     supersample: u32,
     /// The points that one unit of a neighbourhood's count stands for.
@@ -67,13 +67,13 @@ pub struct Spreads {
     /// The blur for each small count.
     listed: Vec<u16>,
     /// By blur, then by the cell's row and column in its pixel.
-    pub(super) spreads: Vec<Spread>,
+    pub(super) footprints: Vec<Footprint>,
     /// Each is repeated for the four channels.
     pub(super) weights: Vec<[f32; 4]>,
     pub(super) blurs: usize,
 }
 
-impl Spreads {
+impl Footprints {
     /// `unit` is the count of one whole point.
     pub fn new(
         filter: Filter,
@@ -89,30 +89,32 @@ impl Spreads {
         }
         // The neighbourhood is an odd number of cells wide, and is scaled to one pixel.
         let share = f64::from(supersample) / f64::from(supersample | 1);
-        let mut spreads = Self {
+        let mut footprints = Self {
             estimator,
             supersample,
             points_per_count: share * share / unit,
             listed: Vec::new(),
-            spreads: Vec::new(),
+            footprints: Vec::new(),
             weights: Vec::new(),
             blurs: radii.len(),
         };
-        spreads.listed = (0..LISTED_COUNTS).map(|count| spreads.work_out(count) as u16).collect();
+        footprints.listed =
+            (0..LISTED_COUNTS).map(|count| footprints.work_out(count) as u16).collect();
         for &radius in &radii {
             worker.check()?;
-            spreads.push(&blur(radius, radii[0]), &taps);
+            footprints.push(&blur(radius, radii[0]), &taps);
         }
-        Ok(spreads)
+        Ok(footprints)
     }
 
     /// The grid for a picture of this size.
-    pub fn grid(&self, size: [u32; 2]) -> Grid {
-        let reach =
-            |&Spread { corner, size, .. }: &Spread| (-corner[0]).max(corner[0] + size[0] as i32);
+    pub fn grid(&self, size: [u32; 2]) -> CellGrid {
+        let reach = |&Footprint { corner, size, .. }: &Footprint| {
+            (-corner[0]).max(corner[0] + size[0] as i32)
+        };
         // One more pixel holds the neighbours of the outermost cells.
-        let margin = self.spreads.iter().map(reach).fold(0, i32::max) as u32 + 1;
-        Grid { size, supersample: self.supersample, margin }
+        let margin = self.footprints.iter().map(reach).fold(0, i32::max) as u32 + 1;
+        CellGrid { size, supersample: self.supersample, margin }
     }
 
     /// The blur of a cell whose neighbourhood has this count.
@@ -151,7 +153,7 @@ impl Spreads {
             for column in 0..cells {
                 let ((left, columns), (top, rows)) = (pixels(column), pixels(row));
                 let size = [columns.clone().count() as u32, rows.clone().count() as u32];
-                self.spreads.push(Spread {
+                self.footprints.push(Footprint {
                     corner: [left, top],
                     size,
                     start: self.weights.len() as u32,
