@@ -1,5 +1,6 @@
 //! Rectangles of pixels.
 
+use crate::base::geometry::Rect;
 use std::ops::Range;
 
 /// A rectangle of a picture. Its values are kept row by row, with nothing between the rows.
@@ -25,6 +26,13 @@ impl Tile {
 
     pub fn area(&self) -> usize {
         self.width() * self.height()
+    }
+
+    /// The box that its pixels cover.
+    pub fn bounds(&self) -> Rect {
+        let Self { columns, rows } = self;
+        let corners = [[columns.start, rows.start], [columns.end, rows.end]];
+        Rect::around(corners.map(|corner| corner.map(f64::from)))
     }
 
     /// The pixels that are in both, if there are any.

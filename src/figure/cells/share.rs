@@ -5,7 +5,7 @@ use crate::base::context::Worker;
 use crate::base::geometry::{Rect, step};
 use crate::picture::subject::{Painter, Source};
 use crate::picture::view::Viewport;
-use crate::raster::stroke::{SAMPLES, sample_position};
+use crate::raster::samples::{SAMPLES, sample_position};
 use std::ops::Range;
 
 /// The shade of a full pixel. Halves, thirds, fifths and sixteenths of it are whole.

@@ -3,16 +3,15 @@
 //! No two masks share a sample, so a list is short. Each fragment knows its tangent plane, so the
 //! line where two surfaces cut through each other is as smooth as an outline.
 
-use super::samples::half_plane;
 use crate::base::simd::Simd;
 use crate::picture::color::Light;
 use crate::picture::tile::Tile;
-use crate::raster::stroke::SAMPLES;
+use crate::raster::samples::{SAMPLES, half_plane};
 use std::ops::Range;
 
 /// Ends a list.
 const NONE: u32 = u32::MAX;
-/// Depths this close, in pixels and as a share of themselves, differ by rounding alone.
+/// Depths within this absolute plus this relative tolerance differ by rounding alone.
 const SAME_DEPTH: [f32; 2] = [0.004, 5e-7];
 
 /// A surface within one pixel.
@@ -48,47 +47,47 @@ struct Fragment {
 #[derive(Clone, Copy)]
 struct Pixel {
     first: u32,
-    /// Nothing farther than this can show.
-    backstop: f32,
+    /// Once every sample is covered, the farthest depth that shows. Until then, −∞.
+    occlusion_depth: f32,
 }
 
-pub struct Canvas {
+pub struct FragmentBuffer {
     pub tile: Tile,
     /// Depths are ignored: whatever comes later lies on top.
     is_flat: bool,
     pixels: Vec<Pixel>,
     fragments: Vec<Fragment>,
-    /// The list of fragments that were hidden, to be used again.
-    spare: u32,
+    /// The head of the free list: fragments that were hidden, and can be used again.
+    free: u32,
 }
 
-impl Canvas {
+impl FragmentBuffer {
     pub fn new(is_flat: bool) -> Self {
         let (pixels, fragments) = Default::default();
-        Self { tile: Tile::band(0, 0..0), is_flat, pixels, fragments, spare: NONE }
+        Self { tile: Tile::band(0, 0..0), is_flat, pixels, fragments, free: NONE }
     }
 
-    /// Clears the canvas and moves it.
+    /// Clears the buffer and moves it.
     pub fn reset(&mut self, tile: Tile) {
         if !self.is_blank() {
             self.pixels.clear();
         }
-        self.pixels.resize(tile.area(), Pixel { first: NONE, backstop: f32::NEG_INFINITY });
+        self.pixels.resize(tile.area(), Pixel { first: NONE, occlusion_depth: f32::NEG_INFINITY });
         self.fragments.clear();
-        (self.tile, self.spare) = (tile, NONE);
+        (self.tile, self.free) = (tile, NONE);
     }
 
     pub fn is_blank(&self) -> bool {
         self.fragments.is_empty()
     }
 
-    /// Its columns that an interval touches.
+    /// The buffer's columns that an interval touches.
     #[inline(always)]
     pub fn columns(&self, from: f64, to: f64) -> Range<u32> {
         touched(&self.tile.columns, from, to)
     }
 
-    /// Its rows that an interval touches.
+    /// The buffer's rows that an interval touches.
     #[inline(always)]
     pub fn rows(&self, from: f64, to: f64) -> Range<u32> {
         touched(&self.tile.rows, from, to)
@@ -97,21 +96,21 @@ impl Canvas {
     /// Whether the pixel is wholly covered by things nearer than `depth`.
     #[inline(always)]
     pub fn hides(&self, pixel: usize, depth: f32) -> bool {
-        depth < self.pixels[pixel].backstop
+        depth < self.pixels[pixel].occlusion_depth
     }
 
-    /// Adds a surface that covers the samples of `mask`.
+    /// Adds a surface that covers the samples of `mask`. At equal depth, the new surface wins.
     #[inline(always)]
     pub fn add<S: Simd>(&mut self, simd: S, pixel: usize, mut mask: u64, surface: Surface) {
-        let favoured = surface.depth + SAME_DEPTH[0] + SAME_DEPTH[1] * surface.depth.abs();
+        let biased_depth = surface.depth + SAME_DEPTH[0] + SAME_DEPTH[1] * surface.depth.abs();
         let Pixel { mut first, .. } = self.pixels[pixel];
-        let (mut covered, mut backstop) = (mask, f32::INFINITY);
+        let (mut covered, mut occlusion_depth) = (mask, f32::INFINITY);
         let (mut previous, mut place) = (NONE, first);
         while place != NONE {
             let old = &mut self.fragments[place as usize];
             let (contested, next) = (old.mask & mask, old.next);
             if contested != 0 {
-                let lead = favoured - old.surface.depth;
+                let lead = biased_depth - old.surface.depth;
                 let [right, down] = old.surface.slope;
                 let slope = [surface.slope[0] - right, surface.slope[1] - down];
                 let won = if self.is_flat || lead >= half_range(slope) {
@@ -128,38 +127,40 @@ impl Canvas {
                 }
             }
             if old.mask == 0 {
-                old.next = std::mem::replace(&mut self.spare, place);
+                old.next = std::mem::replace(&mut self.free, place);
                 match previous {
                     NONE => first = next,
                     _ => self.fragments[previous as usize].next = next,
                 }
             } else {
                 covered |= old.mask;
-                (backstop, previous) = (backstop.min(old.surface.farthest()), place);
+                (occlusion_depth, previous) = (occlusion_depth.min(old.surface.farthest()), place);
             }
             place = next;
         }
         if mask != 0 {
-            backstop = backstop.min(surface.farthest());
+            occlusion_depth = occlusion_depth.min(surface.farthest());
             first = self.store(Fragment { mask, surface, next: first });
         }
-        let is_closed = covered == u64::MAX && !self.is_flat;
-        self.pixels[pixel] =
-            Pixel { first, backstop: if is_closed { backstop } else { f32::NEG_INFINITY } };
+        let is_covered = covered == u64::MAX && !self.is_flat;
+        self.pixels[pixel] = Pixel {
+            first,
+            occlusion_depth: if is_covered { occlusion_depth } else { f32::NEG_INFINITY },
+        };
     }
 
     #[inline(always)]
     fn store(&mut self, fragment: Fragment) -> u32 {
-        let place = self.spare;
+        let place = self.free;
         if place == NONE {
             self.fragments.push(fragment);
             return self.fragments.len() as u32 - 1;
         }
-        self.spare = std::mem::replace(&mut self.fragments[place as usize], fragment).next;
+        self.free = std::mem::replace(&mut self.fragments[place as usize], fragment).next;
         place
     }
 
-    /// How many of a pixel's samples are covered and the light that they give, unless it is bare.
+    /// How many of a pixel's samples are covered, and their light. `None` if none is covered.
     #[inline(always)]
     pub fn ink(&self, pixel: usize) -> Option<(u8, Light)> {
         let mut place = Some(self.pixels[pixel].first).filter(|&first| first != NONE)?;

@@ -11,28 +11,27 @@
 //! which is a parabola with its top at t = (u − s·r) / (1 − s²). The point is covered if Q is not
 //! negative at the t nearest to that, and the surface is where z + m·t + √Q(t) is greatest.
 
-use super::canvas::{Canvas, Surface};
+use super::canvas::{FragmentBuffer, Surface};
 use super::lighting::brightened;
-use super::samples::{HALF_DIAGONAL, half_plane};
 use super::{Lighting, Vector};
 use crate::base::geometry::Rect;
 use crate::base::number::Real;
 use crate::base::simd::{Lanes, Simd};
 use crate::picture::color::Light;
-use crate::raster::stroke::{OFFSETS, SAMPLES};
+use crate::raster::samples::{HALF_DIAGONAL, SAMPLES, half_plane, offsets_along};
 use fearless_simd::prelude::*;
 
-/// A pixel's centre can miss a cone that covers some of its samples, so the light is taken from a
-/// cone that is this much fatter. That also keeps hairlines from sparkling.
-const SWELL: f64 = 0.6;
-/// Above this radius the swell dwindles, or it would move the lines where surfaces meet.
+/// A pixel's centre can miss a cone that covers some of its samples, so the shading is taken from
+/// a cone that is dilated by this many pixels. That also keeps hairlines from sparkling.
+const DILATION: f64 = 0.6;
+/// Above this radius the dilation shrinks, or it would move the lines where surfaces meet.
 const THIN: f64 = 2.0;
 /// Above this radius an outline is straight within a pixel, and `f32` too coarse for its square.
 const STRAIGHT: f64 = 512.0;
-/// A rim's tangent plane is upright. It is taken to be no steeper than the inverse of this.
+/// At the silhouette the slope of the depth is infinite, so the normal's z is held above this.
 const GRAZING: f64 = 0.25;
 /// Pixels whose surfaces are worked out together.
-const SPOTS: usize = 64;
+const BATCH: usize = 64;
 
 #[derive(Clone, Copy)]
 pub struct Cone {
@@ -47,7 +46,7 @@ impl Cone {
         Rect::spanning(self.ends[0].flat(), self.ends[1].flat()).grown(radius)
     }
 
-    /// Cones with the same outline, none of which points straight at the viewer.
+    /// The cone itself, or its two end balls if it is seen end on, where 1 − s² is not positive.
     #[inline(always)]
     pub(super) fn drawable(self) -> impl Iterator<Item = Self> {
         let (Self { ends, radii }, axis) = (self, self.ends[1] - self.ends[0]);
@@ -62,19 +61,15 @@ impl Cone {
     pub(super) fn draw<S: Simd>(
         &self,
         simd: S,
-        canvas: &mut Canvas,
-        spots: &mut Spots,
+        canvas: &mut FragmentBuffer,
+        batch: &mut ShadingBatch,
         look: (Light, &Lighting),
     ) {
-        let (axes, bounds) = (Axes::new(self), self.bounds());
+        let (axes, bounds) = (ConeFrame::new(self), self.bounds());
         let (start, [cos, sin]) = (self.ends[0], axes.direction);
         let widest = self.radii[0].max(self.radii[1]);
         let nearest = (start.z.max(self.ends[1].z) + widest + 2.0 / GRAZING) as f32;
-        let mut offsets = [[0.0; SAMPLES]; 2];
-        for i in 0..SAMPLES {
-            offsets[0][i] = OFFSETS[0][i] * cos as f32 + OFFSETS[1][i] * sin as f32;
-            offsets[1][i] = OFFSETS[1][i] * cos as f32 - OFFSETS[0][i] * sin as f32;
-        }
+        let offsets = offsets_along([cos as f32, sin as f32]);
         // In each row, the cone lies this far to either side of its axis at most.
         let (run, half_span) = match sin.abs() > 1e-6 {
             true => (cos / sin, (widest + 0.5 * cos.abs()) / sin.abs()),
@@ -92,41 +87,41 @@ impl Cone {
                 }
                 let right = f64::from(x) + 0.5 - start.x;
                 let place = [right * cos + down * sin, down * cos - right * sin];
-                spots.push(pixel, axes.mask(simd, place, &offsets), place);
-                if spots.len == SPOTS {
-                    spots.draw(simd, &axes, canvas, look);
+                batch.push(pixel, axes.mask(simd, place, &offsets), place);
+                if batch.len == BATCH {
+                    batch.draw(simd, &axes, canvas, look);
                 }
             }
         }
-        spots.draw(simd, &axes, canvas, look);
+        batch.draw(simd, &axes, canvas, look);
     }
 }
 
-/// Pixels that a cone covers, waiting for their surfaces. A surface is a long chain of roots and
-/// divisions, which is quick only when many are in flight.
-pub(super) struct Spots {
+/// Pixels that a cone covers, waiting to be shaded together. Each takes a long chain of square
+/// roots and divisions, whose latency is hidden only when many run side by side.
+pub(super) struct ShadingBatch {
     len: usize,
-    pixels: [usize; SPOTS],
-    masks: [u64; SPOTS],
+    pixels: [usize; BATCH],
+    masks: [u64; BATCH],
     /// Columns of u and v.
-    places: [[f64; SPOTS]; 2],
-    /// Columns of what [`Axes::surface`] gives.
-    surfaces: [[f64; SPOTS]; 4],
+    places: [[f64; BATCH]; 2],
+    /// Columns of what [`ConeFrame::surface`] gives.
+    surfaces: [[f64; BATCH]; 4],
 }
 
-impl Spots {
+impl ShadingBatch {
     pub fn new() -> Self {
-        let zeros = [0.0; SPOTS];
+        let zeros = [0.0; BATCH];
         Self {
             len: 0,
-            pixels: [0; SPOTS],
-            masks: [0; SPOTS],
+            pixels: [0; BATCH],
+            masks: [0; BATCH],
             places: [zeros; 2],
             surfaces: [zeros; 4],
         }
     }
 
-    /// Drops a pixel with no samples.
+    /// Adds a pixel, unless its mask is empty.
     #[inline(always)]
     fn push(&mut self, pixel: usize, mask: u64, [u, v]: [f64; 2]) {
         (self.pixels[self.len], self.masks[self.len]) = (pixel, mask);
@@ -138,8 +133,8 @@ impl Spots {
     fn draw<S: Simd>(
         &mut self,
         simd: S,
-        axes: &Axes,
-        canvas: &mut Canvas,
+        axes: &ConeFrame,
+        canvas: &mut FragmentBuffer,
         (color, lighting): (Light, &Lighting),
     ) {
         let (len, [us, vs]) = (std::mem::take(&mut self.len), &self.places);
@@ -150,32 +145,32 @@ impl Spots {
                 values.store(column, at);
             }
         }
-        for spot in 0..len {
+        for index in 0..len {
             let [depth, right, down, brightness] =
-                [0, 1, 2, 3].map(|i| self.surfaces[i][spot] as f32);
+                [0, 1, 2, 3].map(|i| self.surfaces[i][index] as f32);
             let surface =
                 Surface { depth, slope: [right, down], color: brightened(color, brightness) };
-            canvas.add(simd, self.pixels[spot], self.masks[spot], surface);
+            canvas.add(simd, self.pixels[index], self.masks[index], surface);
         }
     }
 }
 
 /// A cone in the terms of the formula above.
-struct Axes {
+struct ConeFrame {
     direction: [f64; 2],
     length: f64,
     radius: f64,
-    swell: f64,
+    dilation: f64,
     depth: f64,
     /// s, m, and 1 / (1 − s²).
     narrowing: f64,
     rise: f64,
     stretch: f64,
-    /// How far along the highest ball is from the top of Q, for each pixel of √Q there.
+    /// The ball that is nearest the viewer is at t = top + lean · √Q(top), where Q has its top.
     lean: f64,
 }
 
-impl Axes {
+impl ConeFrame {
     #[inline(always)]
     fn new(Cone { ends, radii }: &Cone) -> Self {
         let axis = ends[1] - ends[0];
@@ -187,7 +182,7 @@ impl Axes {
             direction: if length > 0.0 { [axis.x * inverse, axis.y * inverse] } else { [1.0, 0.0] },
             length,
             radius: radii[0],
-            swell: SWELL * THIN / radii[0].min(radii[1]).max(THIN),
+            dilation: DILATION * THIN / radii[0].min(radii[1]).max(THIN),
             depth: ends[0].z,
             narrowing,
             rise,
@@ -196,24 +191,25 @@ impl Axes {
         }
     }
 
-    /// An offset in these axes, along the picture's.
+    /// Turns an offset from the cone's axes to the picture's.
     #[inline(always)]
-    fn upright<T: Real>(&self, [u, v]: [T; 2]) -> [T; 2] {
+    fn to_picture<T: Real>(&self, [u, v]: [T; 2]) -> [T; 2] {
         let [cos, sin] = [u.constant(self.direction[0]), u.constant(self.direction[1])];
         [u * cos - v * sin, u * sin + v * cos]
     }
 
     #[inline(always)]
-    fn within(&self, t: f64) -> f64 {
+    fn clamped(&self, t: f64) -> f64 {
         let t = if t > 0.0 { t } else { 0.0 };
         if t < self.length { t } else { self.length }
     }
 
-    /// The samples that it covers around the point (u, v), given their `offsets` in these axes.
+    /// The samples that the cone covers around the point (u, v), given their `offsets` in these
+    /// axes.
     #[inline(always)]
     fn mask<S: Simd>(&self, simd: S, [u, v]: [f64; 2], offsets: &[[f32; SAMPLES]; 2]) -> u64 {
         // Measuring from the nearest ball keeps the numbers small enough for `f32`.
-        let t = self.within((u - self.narrowing * self.radius) * self.stretch);
+        let t = self.clamped((u - self.narrowing * self.radius) * self.stretch);
         let (u, radius) = (u - t, self.radius - self.narrowing * t);
         let squared_distance = u * u + v * v;
         let inner = radius - HALF_DIAGONAL;
@@ -221,7 +217,7 @@ impl Axes {
             return u64::MAX;
         } else if radius > STRAIGHT {
             let distance = squared_distance.sqrt();
-            let [x, y] = self.upright([-u / distance, -v / distance]);
+            let [x, y] = self.to_picture([-u / distance, -v / distance]);
             return half_plane(simd, (radius - distance) as f32, [x as f32, y as f32]);
         }
         let (before, after) = (-t as f32, (self.length - t) as f32);
@@ -238,10 +234,10 @@ impl Axes {
         mask
     }
 
-    /// The radius of the swollen ball at t, and how far it rises above (u, v).
+    /// The radius of the dilated ball at t, and how far it rises above (u, v).
     #[inline(always)]
     fn ball<S: Simd>(&self, t: Lanes<S>, u: Lanes<S>, v: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
-        let radius = t * -self.narrowing + (self.radius + self.swell);
+        let radius = t * -self.narrowing + (self.radius + self.dilation);
         let square = radius * radius - (u - t) * (u - t) - v * v;
         (radius, square.max(t.constant(0.0)).sqrt())
     }
@@ -249,11 +245,11 @@ impl Axes {
     /// The depth at (u, v), its slopes to the right and down, and the brightness.
     #[inline(always)]
     fn surface<S: Simd>(&self, u: Lanes<S>, v: Lanes<S>, lighting: &Lighting) -> [Lanes<S>; 4] {
-        let top = (u - self.narrowing * (self.radius + self.swell)) * self.stretch;
+        let top = (u - self.narrowing * (self.radius + self.dilation)) * self.stretch;
         let t = (top + self.ball(top, u, v).1 * self.lean).clamp(0.0, self.length);
         let (radius, height) = self.ball(t, u, v);
         let inverse = t.constant(1.0) / radius;
-        let ([x, y], shrink) = (self.upright([u - t, v]), inverse * -self.swell + 1.0);
+        let ([x, y], shrink) = (self.to_picture([u - t, v]), inverse * -self.dilation + 1.0);
         let normal @ [x, y, z] = [x * inverse, y * inverse, height * inverse];
         let depth = t * self.rise + self.depth + height * shrink;
         let steepness = -shrink / z.max(t.constant(GRAZING));

@@ -1,16 +1,19 @@
 //! The rasterizer of things in space: round cones and polygons, lit, with the nearer hiding the
 //! farther. Coordinates are pixels, with x to the right, y down and z towards the viewer.
 //!
-//! A pixel has the 64 samples of [`stroke`](super::stroke), and keeps only the surfaces that show
-//! at one of them. So solids may come in any order and are never sorted, and memory does not grow
-//! with their number. All arithmetic is relative to the pixel, so no value depends on the tile.
+//! This is an A-buffer: a pixel has 64 [`samples`](super::samples), and keeps only the surfaces that
+//! show at one of them. So solids may come in any order and are never sorted, and memory does not
+//! grow with their number. All arithmetic is relative to the pixel, so no value depends on the
+//! tile.
+//!
+//! `paint` asks a [`Model`] for a tile's solids. `cone` and `polygon` find the mask and the depth
+//! of each pixel that a solid covers, `lighting` its colour, and `canvas` keeps what is not hidden.
 
 mod canvas;
 mod cone;
 mod lighting;
 mod paint;
 mod polygon;
-mod samples;
 mod vector;
 
 pub use cone::Cone;

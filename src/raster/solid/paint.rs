@@ -1,26 +1,24 @@
 //! Tiles of a picture of solids.
 
-use super::canvas::Canvas;
-use super::cone::Spots;
-use super::polygon::Filler;
+use super::canvas::FragmentBuffer;
+use super::cone::ShadingBatch;
+use super::polygon::PolygonFiller;
 use super::{Lighting, Model, Solid};
 use crate::base::context::Worker;
-use crate::base::geometry::Rect;
 use crate::base::simd::dispatch;
 use crate::picture::color::{Color, Light, Tone};
-use crate::picture::subject::{Content, Glyphs, Need, Painter, Picture, Source, Texture};
-use crate::picture::tile::Tile;
-use crate::raster::stroke::SAMPLES;
+use crate::picture::subject::{Content, Need, Painter, Picture, Source, Texture};
+use crate::raster::samples::TEXT_DOTS;
 
 /// The pixels drawn at a time: few enough for their fragments to stay in the cache, and no power of
-/// two, which would make all rows compete for the same part of it.
+/// two, which would make all rows compete for the same cache sets.
 const STRIP_PIXELS: usize = 7000;
 
 /// A model, in pixels, and how it looks.
 pub struct Solids {
     pub model: Box<dyn Model>,
     pub lighting: Lighting,
-    /// It is a drawing on paper: later solids lie over earlier ones, whatever their depth.
+    /// Whether this is a flat drawing, in which later solids cover earlier ones at any depth.
     pub is_flat: bool,
     pub background: Color,
 }
@@ -28,22 +26,25 @@ pub struct Solids {
 impl Solids {
     pub fn into_content(self, need: Need) -> Content {
         if need == Need::Text {
-            let threshold = SAMPLES as u8 * 3 / 8;
-            return Content::Text(Glyphs::Dots { threshold }, Box::new(self));
+            return Content::Text(TEXT_DOTS, Box::new(self));
         }
         let opaque = self.background.is_opaque();
         Content::Pixels(Picture::Tones { opaque, texture: Texture::Sparse, source: Box::new(self) })
     }
 
-    fn draw(&self, canvas: &mut Canvas, spots: &mut Spots, filler: &mut Filler, worker: &Worker) {
-        let Tile { columns, rows } = &canvas.tile;
-        let corners = [[columns.start, rows.start], [columns.end, rows.end]];
-        // A pixel is more than rounding can move any outline.
-        let region = Rect::around(corners.map(|corner| corner.map(f64::from))).grown(1.0);
+    fn draw(
+        &self,
+        canvas: &mut FragmentBuffer,
+        batch: &mut ShadingBatch,
+        filler: &mut PolygonFiller,
+        worker: &Worker,
+    ) {
+        // Rounding moves an outline by less than a pixel.
+        let region = canvas.tile.bounds().grown(1.0);
         let (lighting, cancel) = (&self.lighting, &worker.cancel);
         self.model.trace(region, cancel, &mut |solid, color| match solid {
             Solid::Cone(cone) => dispatch!(worker.level, simd => for cone in cone.drawable() {
-                cone.draw(simd, canvas, spots, (color, lighting));
+                cone.draw(simd, canvas, batch, (color, lighting));
             }),
             Solid::Polygon(corners) => dispatch!(worker.level, simd => {
                 filler.draw(simd, canvas, corners, (color, lighting), cancel)
@@ -51,15 +52,17 @@ impl Solids {
         });
     }
 
-    /// `inked` makes a pixel from its number of covered samples and their light.
+    /// Uncovered pixels are `bare`. `inked` makes any other from its number of covered samples and
+    /// their light.
     fn painter_with<'a, T: Copy + 'a>(
         &'a self,
         worker: Worker,
         bare: T,
         inked: impl Fn(u8, Light) -> T + 'a,
     ) -> Painter<'a, T> {
-        let (mut canvas, mut filler) = (Canvas::new(self.is_flat), Filler::default());
-        let mut spots = Spots::new();
+        let (mut canvas, mut filler) =
+            (FragmentBuffer::new(self.is_flat), PolygonFiller::default());
+        let mut batch = ShadingBatch::new();
         Box::new(move |tile, values| {
             values.fill(bare);
             let width = STRIP_PIXELS.div_ceil(tile.height()) as u32;
@@ -68,11 +71,11 @@ impl Solids {
                     return;
                 }
                 canvas.reset(strip.clone());
-                self.draw(&mut canvas, &mut spots, &mut filler, &worker);
+                self.draw(&mut canvas, &mut batch, &mut filler, &worker);
                 if canvas.is_blank() {
                     continue;
                 }
-                // Only for the instructions that count bits and take roots.
+                // This uses no vectors, but dispatching lets it count bits and take roots natively.
                 dispatch!(worker.level, _simd => for (from, to) in strip.rows_of(&strip).zip(tile.rows_of(&strip)) {
                     for (pixel, value) in from.zip(&mut values[to]) {
                         if let Some((samples, light)) = canvas.ink(pixel) {

@@ -1,17 +1,17 @@
 //! The pen that puts ink on a canvas, and decides how much detail is worth drawing.
 
-use super::canvas::Canvas;
+use super::canvas::MaskBuffer;
 use super::ink::Inks;
 use super::sprite::{self, Position};
-use super::tree::{Instance, Node, NodeId, Tree};
+use super::tree::{Instance, NodeId, Tree, TreeNode};
 use super::{Pen, PixelSegment};
 use crate::base::context::{Cancel, Worker};
 use crate::base::geometry::step;
 use std::collections::HashMap;
 
-/// Segments that are gathered for each entry into the vectorised code.
+/// Segments are drawn in batches of this many, so that the SIMD level is seldom dispatched.
 const BATCH: usize = 256;
-/// The masks that a worker's sprites may hold, 16 MiB of them, before it starts over.
+/// A worker forgets its sprites once they hold this many masks, which take 16 MiB.
 const MAX_SPRITE_MASKS: usize = 1 << 21;
 
 /// How a part of a tree is drawn.
@@ -23,17 +23,17 @@ pub enum Treatment {
     ItemByItem,
 }
 
-/// The sizes, in pixels, at which parts stop being drawn item by item.
+/// The level of detail: the sizes, in pixels, below which parts are not drawn item by item.
 #[derive(Clone, Copy)]
-pub struct Detail {
+pub struct LevelOfDetail {
     pub radius: f64,
     chord_size: f64,
     sprite_size: f64,
 }
 
-impl Detail {
+impl LevelOfDetail {
     pub fn new(width: f64, inks: &Inks) -> Self {
-        // A wide stroke hides more: only its rim shows what is inside it.
+        // Wide strokes merge, and show detail only at their rim, so they allow larger sprites.
         let radius = width / 2.0;
         let sprite_size = if radius > 128.0 {
             0.0
@@ -49,13 +49,13 @@ impl Detail {
         Self { sprite_size: 0.0, ..self }
     }
 
-    pub fn treatment(&self, node: &Node, scale: f64) -> Treatment {
+    pub fn treatment(&self, node: &TreeNode, scale: f64) -> Treatment {
         let size = node.bounds.longest_side() * scale;
         if size <= self.chord_size {
             return Treatment::Chord;
         }
-        // A sprite is placed to within 1/25 px. That is lost among steps far below a pixel, and
-        // among longer ones if their strokes merge into a solid patch.
+        // A sprite is placed to within 1/25 px. That error can't be seen if the segments are far
+        // shorter than a pixel, or if their strokes merge into a solid patch.
         let step = node.length / node.count * scale;
         let is_solid =
             step <= self.radius.min(0.5) && node.count * step * step >= size * size / 4.0;
@@ -65,18 +65,18 @@ impl Detail {
 }
 
 pub struct Brush<'a> {
-    pub canvas: Canvas,
+    pub canvas: MaskBuffer,
     inks: &'a Inks,
-    detail: Detail,
+    detail: LevelOfDetail,
     worker: Worker,
     batch: Vec<PixelSegment>,
-    sprites: HashMap<(NodeId, u64, [bool; 2]), Canvas>,
+    sprites: HashMap<(NodeId, u64, [bool; 2]), MaskBuffer>,
     sprite_masks: usize,
 }
 
 impl<'a> Brush<'a> {
-    pub fn new(detail: Detail, inks: &'a Inks, worker: Worker) -> Self {
-        let canvas = Canvas::new(detail.radius);
+    pub fn new(detail: LevelOfDetail, inks: &'a Inks, worker: Worker) -> Self {
+        let canvas = MaskBuffer::new(detail.radius);
         Self {
             canvas,
             inks,

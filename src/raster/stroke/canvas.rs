@@ -1,38 +1,26 @@
-//! A tile of sample masks, and how one stroke sets their bits.
+//! A tile of coverage masks, and how one stroke sets their bits.
+//!
+//! A stroke is a capsule: it covers the samples that are within its radius of its segment.
 
 use super::ink::Inks;
-use super::{PixelSegment, sample_position};
+use super::shape::PixelSegment;
 use crate::base::context::Worker;
 use crate::base::geometry::{Point, Rect, step};
 use crate::base::simd::{Simd, dispatch};
 use crate::picture::color::Light;
+use crate::raster::samples::{HALF_DIAGONAL, OFFSETS, SAMPLES, offsets_along};
 use fearless_simd::prelude::*;
 use std::ops::Range;
 
-pub const SAMPLES: usize = 64;
-/// No sample is further than this from its pixel's centre.
-const HALF_DIAGONAL: f32 = 0.7072;
 /// In a box of up to this many pixels, testing them all is quicker than choosing which to test.
 const SMALL_BOX: usize = 32;
 
-/// Upright and level strokes up to this many pixels wide have a quicker way.
+/// Vertical and horizontal strokes up to this many pixels wide take a quicker path.
 const NARROW: usize = 8;
 
-/// The samples' offsets from the pixel's centre, by axis.
-pub const OFFSETS: [[f32; SAMPLES]; 2] = {
-    let mut offsets = [[0.0; SAMPLES]; 2];
-    let mut i = 0;
-    while i < SAMPLES {
-        let [x, y] = sample_position(i);
-        (offsets[0][i], offsets[1][i]) = (x as f32 - 0.5, y as f32 - 0.5);
-        i += 1;
-    }
-    offsets
-};
-
 #[derive(Default)]
-pub struct Canvas {
-    /// The picture's pixel that is this canvas's first.
+pub struct MaskBuffer {
+    /// The place in the picture of the top left pixel.
     pub corner: [i64; 2],
     pub size: [usize; 2],
     pub masks: Vec<u64>,
@@ -43,12 +31,12 @@ pub struct Canvas {
     column_terms: Box<ColumnTerms>,
 }
 
-impl Canvas {
+impl MaskBuffer {
     pub fn new(radius: f64) -> Self {
         Self { radius, ..Self::default() }
     }
 
-    /// Clears the canvas and moves it.
+    /// Clears the buffer and moves it.
     pub fn reset(&mut self, corner: [i64; 2], size: [usize; 2], colored: bool) {
         if !self.is_blank {
             self.masks.fill(0);
@@ -59,17 +47,17 @@ impl Canvas {
         (self.corner, self.size, self.is_blank) = (corner, size, true);
     }
 
-    /// Where a segment must come to leave ink on the canvas.
+    /// The box that a segment must touch for its stroke to leave ink on the buffer.
     pub fn reach(&self) -> Rect {
         let min = self.corner.map(|corner| corner as f64);
         Rect { min, max: step(min, self.size.map(|side| side as f64), 1.0) }.grown(self.radius)
     }
 
     pub fn draw(&mut self, worker: &Worker, segments: &[PixelSegment], inks: &Inks) {
-        /// A stroke that covers the canvas takes about a millisecond.
-        const UNCHECKED: usize = 8;
+        /// Strokes between checks for cancelling. One that covers the buffer takes a millisecond.
+        const STROKES_PER_CHECK: usize = 8;
         self.is_blank &= segments.is_empty();
-        let runs = segments.chunks(UNCHECKED).take_while(|_| !worker.is_cancelled());
+        let runs = segments.chunks(STROKES_PER_CHECK).take_while(|_| !worker.is_cancelled());
         if self.colors.is_empty() {
             dispatch!(worker.level, simd => for run in runs {
                 for segment in run {
@@ -102,7 +90,7 @@ impl Canvas {
         let size = [self.size[0] as i64 as f64, self.size[1] as i64 as f64];
         let mut bounds = Rect::spanning(ends[0], ends[1]);
         if bounds.longest_side() > 64.0 {
-            // Single precision serves from here on, so bring far ends near.
+            // The rest is in `f32`, which is too coarse for distant ends, so those are clipped.
             let Some(near) = clip(ends, Rect { min: [0.0; 2], max: size }.grown(self.radius + 1.0))
             else {
                 return;
@@ -112,9 +100,9 @@ impl Canvas {
         let bounds = bounds.grown(self.radius);
         let columns = pixels(bounds.min[0], bounds.max[0], size[0]);
         let rows = pixels(bounds.min[1], bounds.max[1], size[1]);
-        let is_square_on = ends[0][0] == ends[1][0] || ends[0][1] == ends[1][1];
-        if is_square_on && columns.len().min(rows.len()) <= NARROW {
-            return self.stroke_square_on::<S, COLORED>(simd, ends, [columns, rows], color);
+        let is_axis_aligned = ends[0][0] == ends[1][0] || ends[0][1] == ends[1][1];
+        if is_axis_aligned && columns.len().min(rows.len()) <= NARROW {
+            return self.stroke_axis_aligned::<S, COLORED>(simd, ends, [columns, rows], color);
         }
         let capsule = Capsule::new(simd, ends, self.radius);
 
@@ -144,7 +132,7 @@ impl Canvas {
     /// A stroke along an axis, or a dot. A sample's squared distance is then a term for its column
     /// plus a term for its row, which leaves one comparison for each pixel.
     #[inline(always)]
-    fn stroke_square_on<S: Simd, const COLORED: bool>(
+    fn stroke_axis_aligned<S: Simd, const COLORED: bool>(
         &mut self,
         simd: S,
         ends: [Point; 2],
@@ -190,7 +178,7 @@ impl Default for ColumnTerms {
     }
 }
 
-/// Along one axis: the square of each sample's distance from an interval.
+/// Computes the square of each sample's distance from an interval, along one axis.
 #[inline(always)]
 fn squared_gaps<S: Simd>(
     simd: S,
@@ -243,12 +231,13 @@ fn clip([from, to]: [Point; 2], bounds: Rect) -> Option<[Point; 2]> {
 /// A stroke in its own axes: along it from its middle, and across it.
 struct Capsule<S: Simd> {
     simd: S,
-    /// The middle, less the half pixel to a pixel's centre.
+    /// The stroke's middle, less half a pixel, so that whole coordinates stand for pixel centres.
     middle: [f32; 2],
     direction: [f32; 2],
     half_length: f32,
     squared_radius: f32,
-    /// Squared distances of a pixel's centre that settle all its samples.
+    /// A pixel whose centre is within the first of these squared distances from the segment is
+    /// wholly covered, and one beyond the second is not covered at all.
     all_inside: f32,
     all_outside: f32,
     /// The samples' offsets in these axes.
@@ -261,12 +250,7 @@ impl<S: Simd> Capsule<S> {
         let (dx, dy, radius) = ((to[0] - from[0]) as f32, (to[1] - from[1]) as f32, radius as f32);
         let length = (dx * dx + dy * dy).sqrt();
         let [cos, sin] = if length > 1e-9 { [dx / length, dy / length] } else { [1.0, 0.0] };
-        let mut offsets = [[0.0; SAMPLES]; 2];
-        for i in 0..SAMPLES {
-            offsets[0][i] = OFFSETS[0][i] * cos + OFFSETS[1][i] * sin;
-            offsets[1][i] = OFFSETS[1][i] * cos - OFFSETS[0][i] * sin;
-        }
-        let (inner, outer) = (radius - HALF_DIAGONAL, radius + HALF_DIAGONAL);
+        let (inner, outer) = (radius - HALF_DIAGONAL as f32, radius + HALF_DIAGONAL as f32);
         Self {
             simd,
             middle: [
@@ -278,7 +262,7 @@ impl<S: Simd> Capsule<S> {
             squared_radius: radius * radius,
             all_inside: inner * inner.abs(),
             all_outside: outer * outer,
-            offsets,
+            offsets: offsets_along([cos, sin]),
         }
     }
 

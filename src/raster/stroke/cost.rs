@@ -1,13 +1,13 @@
 //! Predicts the work of drawing a tree, without doing it.
 
-use super::brush::{Detail, Treatment};
+use super::brush::{LevelOfDetail, Treatment};
 use super::ink::Inks;
 use super::tree::{Instance, NodeId, Tree, TreeItem};
 use crate::base::context::Cancel;
 use crate::base::geometry::Rect;
 use std::collections::HashMap;
 
-/// Parts that are looked into for what of them is in view. After that, they count in full.
+/// After this many parts have been clipped to the view, the others count in full.
 const MAX_VISITS: u32 = 200_000;
 
 impl Tree {
@@ -22,7 +22,7 @@ impl Tree {
             cancel,
         };
         let drawing =
-            self.root.map_or(0.0, |root| estimate.in_view(root, Detail::new(width, inks)));
+            self.root.map_or(0.0, |root| estimate.in_view(root, LevelOfDetail::new(width, inks)));
         drawing + estimate.sprites
     }
 }
@@ -31,7 +31,7 @@ struct Estimate<'a> {
     tree: &'a Tree,
     view: Rect,
     visits: u32,
-    /// By part, by octave of scale, and by whether it is inside a sprite.
+    /// The costs found so far, by part, by octave of scale, and by being inside a sprite or not.
     known: HashMap<(NodeId, i32, bool), f64>,
     /// The cost of making the sprites, which is paid once for each.
     sprites: f64,
@@ -39,7 +39,7 @@ struct Estimate<'a> {
 }
 
 impl Estimate<'_> {
-    fn in_view(&mut self, part: Instance, detail: Detail) -> f64 {
+    fn in_view(&mut self, part: Instance, detail: LevelOfDetail) -> f64 {
         let bounds = self.tree.bounds(part);
         self.visits += 1;
         if !bounds.touches(self.view) || self.cancel.is_cancelled() {
@@ -62,12 +62,12 @@ impl Estimate<'_> {
         items.map(cost).sum()
     }
 
-    fn line(&self, length: f64, detail: Detail) -> f64 {
+    fn line(&self, length: f64, detail: LevelOfDetail) -> f64 {
         let width = 2.0 * detail.radius + 2.0;
         (length.min(self.view.longest_side()) + width) * width
     }
 
-    fn whole(&mut self, id: NodeId, scale: f64, detail: Detail, in_sprite: bool) -> f64 {
+    fn whole(&mut self, id: NodeId, scale: f64, detail: LevelOfDetail, in_sprite: bool) -> f64 {
         let tree = self.tree;
         let node = tree.node(id);
         let treatment = detail.treatment(node, scale);

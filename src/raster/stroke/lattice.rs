@@ -2,7 +2,6 @@
 
 use super::{Pen, PixelSegment, Shape};
 use crate::base::context::{Cancel, Worker};
-use crate::base::geometry::Rect;
 use crate::picture::subject::{Painter, Source};
 use crate::picture::tile::Tile;
 
@@ -15,21 +14,19 @@ impl Source<u8> for Lattice {
     fn painter(&self, worker: Worker) -> Painter<'_, u8> {
         Box::new(move |tile, cells| {
             cells.fill(b' ');
-            let Tile { columns, rows } = tile;
-            let corners = [[columns.start, rows.start], [columns.end, rows.end]];
-            let region = Rect::around(corners.map(|corner| corner.map(f64::from)));
-            self.shape.trace(region.grown(0.5), &mut Typist { cells, tile, worker: &worker });
+            self.shape
+                .trace(tile.bounds().grown(0.5), &mut AsciiPen { cells, tile, worker: &worker });
         })
     }
 }
 
-struct Typist<'a> {
+struct AsciiPen<'a> {
     cells: &'a mut [u8],
     tile: &'a Tile,
     worker: &'a Worker,
 }
 
-impl Pen for Typist<'_> {
+impl Pen for AsciiPen<'_> {
     fn stroke(&mut self, segment: PixelSegment) {
         let [from, to] = segment.ends.map(|end| end.map(|coordinate| coordinate.round() as i64));
         let middle = [(from[0] + to[0]) / 2, (from[1] + to[1]) / 2];

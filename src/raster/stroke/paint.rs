@@ -1,13 +1,14 @@
 //! Tiles of a stroked picture.
 
-use super::brush::{Brush, Detail};
-use super::canvas::{Canvas, SAMPLES};
+use super::brush::{Brush, LevelOfDetail};
+use super::canvas::MaskBuffer;
 use super::{Inks, PixelSegment, Shape};
 use crate::base::context::Worker;
 use crate::base::geometry::{Point, Rect};
 use crate::base::simd::dispatch;
 use crate::picture::color::{Color, Light, Tone};
-use crate::picture::subject::{Content, Glyphs, Need, Painter, Picture, Source, Texture};
+use crate::picture::subject::{Content, Need, Painter, Picture, Source, Texture};
+use crate::raster::samples::{SAMPLES, TEXT_DOTS};
 use std::ops::Range;
 
 /// A shape, in pixels, and how it looks.
@@ -22,9 +23,7 @@ pub struct Strokes {
 impl Strokes {
     pub fn into_content(self, need: Need) -> Content {
         match need {
-            Need::Text => {
-                Content::Text(Glyphs::Dots { threshold: SAMPLES as u8 * 3 / 8 }, Box::new(self))
-            }
+            Need::Text => Content::Text(TEXT_DOTS, Box::new(self)),
             _ => Content::Pixels(self.into_picture()),
         }
     }
@@ -43,16 +42,16 @@ impl Strokes {
 
     /// Draws a tile strip by strip, and has `resolve` turn each row of a strip into pixels.
     ///
-    /// Strokes are rounded relative to the canvas, so it always lies on a whole strip. Only those
-    /// that can reach the tile are drawn on it.
+    /// Coordinates are rounded relative to the buffer's corner, so the buffer always covers a whole
+    /// strip, whatever the tile. Only the strokes that can reach the tile are drawn.
     fn painter_with<'a, T>(
         &'a self,
         worker: Worker,
-        resolve: impl Fn(&Canvas, Range<usize>, &mut [T]) + 'a,
+        resolve: impl Fn(&MaskBuffer, Range<usize>, &mut [T]) + 'a,
     ) -> Painter<'a, T> {
-        /// In pixels: more than rounding or the placing of a sprite can move any ink.
+        /// Neither rounding nor the placing of a sprite can move any ink by this many pixels.
         const SLACK: f64 = 1.0;
-        let detail = Detail::new(self.line_width, &self.inks);
+        let detail = LevelOfDetail::new(self.line_width, &self.inks);
         let mut brush = Brush::new(detail, &self.inks, worker.clone());
         Box::new(move |tile, values| {
             for [strip, shared] in tile.strips(self.shape.region_width(), self.picture_width) {

@@ -1,23 +1,15 @@
 //! Small, intricate parts of a tree: rasterized once, then copied wherever they recur.
 //!
-//! A pixel's samples are a lattice that continues into its neighbours: sample `i` is at
-//! (i, 27 i mod 64) / 64. No two share a row or a column, which measures upright and level edges
-//! to 1/64. And a move from one sample to another takes every sample to a sample, so a mask can
-//! be moved by a fraction of a pixel by rotating its bits.
+//! The samples are a lattice, so a move from one sample to another takes every sample to a sample.
+//! A mask can therefore be moved by a fraction of a pixel by shifting its bits.
 
-use super::canvas::{Canvas, SAMPLES};
+use super::canvas::MaskBuffer;
 use crate::base::geometry::Point;
 use crate::picture::color::Light;
+use crate::raster::samples::{GENERATOR, SAMPLES};
 
-const GENERATOR: usize = 27;
 /// The two shortest moves between samples, in 64ths of a pixel.
 const BASIS: [[i64; 2]; 2] = [[5, 7], [7, -3]];
-
-/// Where a sample is in its pixel.
-pub const fn sample_position(index: usize) -> Point {
-    let row = index * GENERATOR % SAMPLES;
-    [(index as f64 + 0.5) / SAMPLES as f64, (row as f64 + 0.5) / SAMPLES as f64]
-}
 
 /// For each move down in 64ths, the samples that stay in their pixel's row.
 const STAYING: [u64; SAMPLES] = {
@@ -31,8 +23,8 @@ const STAYING: [u64; SAMPLES] = {
     masks
 };
 
-/// A position to within 1/25 of a pixel: a move between samples, and half of one or both of the
-/// shortest moves, for which a sprite has a version each.
+/// A position to within 1/25 of a pixel. It is a move between samples, plus half of neither, one or
+/// both of the [`BASIS`] moves. A sprite is rasterized once for each of those four remainders.
 #[derive(Clone, Copy)]
 pub struct Position {
     /// In 64ths of a pixel.
@@ -56,8 +48,8 @@ impl Position {
     }
 }
 
-/// Copies `sprite`, whose first row and column are blank like its last, to a position.
-pub fn stamp(canvas: &mut Canvas, sprite: &Canvas, position: Position, color: Light) {
+/// Copies `sprite` to a position. The rows and columns along its borders must be blank.
+pub fn stamp(canvas: &mut MaskBuffer, sprite: &MaskBuffer, position: Position, color: Light) {
     let [right, down] = position.shift.map(|shift| shift.rem_euclid(SAMPLES as i64) as usize);
     let corner = [0, 1].map(|axis| {
         sprite.corner[axis] + position.shift[axis].div_euclid(SAMPLES as i64) - canvas.corner[axis]

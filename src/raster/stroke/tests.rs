@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::base::context::Context;
+use crate::base::geometry::Point;
 use crate::base::number::Random;
 use crate::base::simd::Level;
 use crate::picture::color::Color;

@@ -1,6 +1,5 @@
 //! A drawing whose parts recur: each is stored once, with its bounds, and placed many times.
 
-use super::{Pen, PixelSegment, Shape};
 use crate::base::geometry::{Point, Rect, step};
 use std::ops::Range;
 
@@ -8,7 +7,7 @@ pub type NodeId = u32;
 /// A part with this few items is copied into its parents, to save a visit.
 const INLINED_ITEMS: usize = 6;
 
-/// A change of tint.
+/// A change of tint, which is the number that picks a segment's colour.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Tint {
     Add(f64),
@@ -40,9 +39,9 @@ pub enum TreeItem {
     Part { node: NodeId, origin: Point, scale: f64, tint: Tint },
 }
 
-/// A part, and what is known of it without looking inside.
+/// A part of the drawing, with a summary that saves visiting its items.
 #[derive(Clone)]
-pub struct Node {
+pub struct TreeNode {
     items: Range<usize>,
     pub bounds: Rect,
     /// The number of segments, roughly, and their total length.
@@ -54,7 +53,7 @@ pub struct Node {
     pub tint: Tint,
 }
 
-/// A part at a place in the picture.
+/// One occurrence of a part, at a place in the picture.
 #[derive(Clone, Copy)]
 pub struct Instance {
     pub node: NodeId,
@@ -65,14 +64,14 @@ pub struct Instance {
 
 #[derive(Default)]
 pub struct Tree {
-    nodes: Vec<Node>,
+    nodes: Vec<TreeNode>,
     items: Vec<TreeItem>,
     /// The whole drawing, unless it is empty.
     pub root: Option<Instance>,
 }
 
 impl Tree {
-    pub fn node(&self, id: NodeId) -> &Node {
+    pub fn node(&self, id: NodeId) -> &TreeNode {
         &self.nodes[id as usize]
     }
 
@@ -101,14 +100,14 @@ impl Tree {
                 _ => self.items.push(item),
             }
         }
-        let pieces: Vec<Node> =
+        let pieces: Vec<TreeNode> =
             self.items[first..].iter().map(|&item| self.summary(item)).collect();
         let (count, mut before) = (pieces.iter().map(|piece| piece.count).sum::<f64>(), 0.0);
         let middle = pieces.iter().find(|piece| {
             before += piece.count;
             before >= count / 2.0
         })?;
-        self.nodes.push(Node {
+        self.nodes.push(TreeNode {
             items: first..self.items.len(),
             bounds: pieces.iter().fold(Rect::EMPTY, |bounds, piece| bounds.union(piece.bounds)),
             count,
@@ -119,15 +118,22 @@ impl Tree {
         Some(self.nodes.len() as NodeId - 1)
     }
 
-    fn summary(&self, item: TreeItem) -> Node {
+    fn summary(&self, item: TreeItem) -> TreeNode {
         match item {
             TreeItem::Line { ends: chord @ [from, to], tint } => {
                 let length = libm::hypot(to[0] - from[0], to[1] - from[1]);
-                Node { items: 0..0, bounds: Rect::around(chord), count: 1.0, length, chord, tint }
+                TreeNode {
+                    items: 0..0,
+                    bounds: Rect::around(chord),
+                    count: 1.0,
+                    length,
+                    chord,
+                    tint,
+                }
             }
             TreeItem::Part { node, origin, scale, tint } => {
                 let node = self.node(node);
-                Node {
+                TreeNode {
                     bounds: node.bounds.placed(origin, scale),
                     length: node.length * scale,
                     chord: node.chord.map(|end| step(origin, end, scale)),
@@ -136,40 +142,6 @@ impl Tree {
                 }
             }
         }
-    }
-
-    /// Traces what is inside a part. Returns false once it is cancelled.
-    pub fn trace_items(
-        &self,
-        part: Instance,
-        region: Rect,
-        cluster_size: f64,
-        pen: &mut dyn Pen,
-    ) -> bool {
-        for item in self.items(part.node) {
-            match *item {
-                TreeItem::Line { ends: [from, to], tint } => {
-                    let ends =
-                        [step(part.origin, from, part.scale), step(part.origin, to, part.scale)];
-                    if Rect::spanning(ends[0], ends[1]).touches(region) {
-                        pen.stroke(PixelSegment { ends, tint: tint.of(part.tint) });
-                    }
-                }
-                TreeItem::Part { node, origin, scale, tint } => {
-                    let inner = part.place(node, origin, scale, tint);
-                    let bounds = self.bounds(inner);
-                    let is_done = !bounds.touches(region)
-                        || bounds.longest_side() <= cluster_size && pen.cluster(self, inner);
-                    if !is_done
-                        && (pen.cancel().is_cancelled()
-                            || !self.trace_items(inner, region, cluster_size, pen))
-                    {
-                        return false;
-                    }
-                }
-            }
-        }
-        true
     }
 }
 
@@ -199,17 +171,5 @@ impl TreeItem {
                 tint: outer_tint.then(tint),
             },
         }
-    }
-}
-
-impl Shape for Tree {
-    fn trace(&self, region: Rect, pen: &mut dyn Pen) {
-        if let Some(root) = self.root {
-            self.trace_items(root, region, pen.cluster_size(), pen);
-        }
-    }
-
-    fn region_width(&self) -> u32 {
-        512
     }
 }

@@ -8,12 +8,12 @@ use crate::base::context::Worker;
 use crate::base::simd::dispatch;
 use fearless_simd::prelude::*;
 
-/// Hits that all the workers together may hold back, and that any one may.
+/// A hit is a point in a bin. All the workers together may hold this many, and each one this many.
 const HITS_IN_ALL: usize = 16 << 20;
 const HITS_EACH: usize = 2 << 20;
-/// Points that are located in one go.
+/// The cells of this many points are found in one go.
 const CHUNK: usize = 256;
-/// Lanes in the widest vector.
+/// Spare room for storing a whole vector at the end: the lanes in the widest one.
 const SLACK: usize = 16;
 
 pub struct Bins<'a> {
@@ -28,7 +28,7 @@ pub struct Bins<'a> {
     located: Box<Located>,
 }
 
-/// The points of a chunk that are in the strip.
+/// The region and the hit of each point of a chunk that falls in the strip.
 struct Located {
     regions: [u32; CHUNK + SLACK],
     hits: [u32; CHUNK + SLACK],
@@ -73,7 +73,7 @@ impl<'a> Bins<'a> {
         }
     }
 
-    /// Adds all that is held back to the sums.
+    /// Adds the hits that are still in the bins to the sums.
     pub fn flush(&mut self) {
         for (region, end) in self.ends.iter_mut().enumerate() {
             let start = region * self.room;
@@ -103,7 +103,7 @@ impl Located {
         count
     }
 
-    /// Places the vector of points from `at`, after `count` others. Returns the new count.
+    /// Locates the vector of points from `at`, after `count` others. Returns the new count.
     #[inline(always)]
     fn push<S: Simd>(
         &mut self,

@@ -1,7 +1,7 @@
-//! From sums to tones.
+//! From sums to tones: log-density scaling, density estimation, filtering and the tone curve.
 //!
-//! Each pixel gathers its light from cells in the order of the grid, whichever tile it is in, so
-//! the rounding is the same too.
+//! Each cell is splatted onto the pixels of its footprint. Cells are taken in the grid's order, so
+//! a pixel's light is added up in the same order, and rounded the same, in any tile.
 
 use super::CellGrid;
 use super::footprint::{Footprint, Footprints};
@@ -15,12 +15,14 @@ use crate::picture::tile::Tile;
 use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
 
-/// More than any blur tells apart, and little enough for a neighbourhood's sum to fit.
+/// Counts are clamped to this when a blur is chosen, so that a neighbourhood's total fits a `u32`.
+/// All greater counts have the same blur.
 const MOST_COUNT: u32 = 1 << 22;
-/// Counts whose response is looked up, not worked out.
+/// The gain of a count below this is looked up in a table.
 const LISTED_COUNTS: u64 = 4096;
 
-/// How a cell's sums become light. Each holds the density that one unit of the sums stands for.
+/// How a cell's sums become light. A variant holds the density that one unit of the sums stands
+/// for.
 #[derive(Clone, Copy)]
 pub enum Response {
     /// The mean colour, times ln(1 + density).
@@ -44,7 +46,7 @@ pub struct Film {
 #[repr(align(32))]
 struct PixelPair([f32; 8]);
 
-/// One worker's scratch space.
+/// Paints tiles from sums, in one worker's scratch space.
 pub(super) struct Developer<'a> {
     film: &'a Film,
     grid: CellGrid,
@@ -52,12 +54,11 @@ pub(super) struct Developer<'a> {
     response: Response,
     listed_gains: Vec<f32>,
     curve: Machine<'a>,
-    /// The rows of cells around the one in hand, and their counts, each at its number modulo
-    /// their number.
+    /// A ring buffer of the rows of cells around the current row, each with its counts.
     window: Vec<(CellRow, Vec<u32>)>,
     column_counts: Vec<u32>,
     nearby_counts: Vec<u32>,
-    /// The cells of the row in hand that may light the tile.
+    /// The cells of the current row that may light the tile.
     chosen: Vec<u32>,
     /// Each cell's pixel, and its place in that pixel.
     columns: Vec<[u32; 2]>,
@@ -136,7 +137,7 @@ impl Developer<'_> {
             if newest + 1 >= rows.start + around {
                 let row = newest - around / 2;
                 let y = (row / supersample) as i32 - (margin + tile.rows.start) as i32;
-                dispatch!(self.worker.level, simd => self.spread_row(simd, row, y, tile.height() as i32));
+                dispatch!(self.worker.level, simd => self.splat_row(simd, row, y, tile.height() as i32));
             }
         }
         for (y, tones) in tones.chunks_mut(tile.width()).enumerate() {
@@ -146,9 +147,9 @@ impl Developer<'_> {
         }
     }
 
-    /// Footprints a row of cells that is in row `y` of a tile.
+    /// Splats a row of cells that lies in row `y` of the tile, which may be outside the tile.
     #[inline(never)]
-    fn spread_row<S: Simd>(&mut self, simd: S, row: u32, y: i32, height: i32) {
+    fn splat_row<S: Simd>(&mut self, simd: S, row: u32, y: i32, height: i32) {
         vectorized!(simd => {
             let (footprints, side) = (&self.film.footprints, self.grid.supersample as usize);
             let of_row = &footprints.footprints[row as usize % side * side..];
@@ -206,10 +207,11 @@ impl Developer<'_> {
         }
     }
 
-    /// Lists the cells that have points and a blur up to `sharpest`, without a branch to mispredict.
+    /// Lists the cells that have points and a blur up to `sharpest`, without a branch to
+    /// mispredict.
     #[inline(always)]
     fn choose(&mut self, own: usize, sharpest: usize) -> usize {
-        /// Cells that are passed over together if none is wanted.
+        /// A group of this many cells is skipped in one go if none of them is wanted.
         const GROUP: usize = 32;
         let most = self.film.footprints.most_count_for(sharpest);
         self.chosen.resize(self.nearby_counts.len(), 0);
@@ -241,7 +243,7 @@ impl Developer<'_> {
             let inputs = channels.each_ref().map(|values| &values[..tones.len()]);
             self.curve.run(&inputs, &mut Random::new(0, 0));
             let [red, green, blue, alpha] = [0, 1, 2, 3].map(|channel| self.curve.output(channel));
-            // The sum leaves the rounded number in its low bits.
+            // Adding 2²³ rounds to a whole number, and leaves that in the low bits of the float.
             let whole = |unit: f32| (unit * 65535.0 + 8_388_608.0).to_bits() as u16;
             for (index, tone) in tones.iter_mut().enumerate() {
                 *tone = [

@@ -1,8 +1,8 @@
-//! How one cell's light footprints over the pixels.
+//! Footprints: the weights with which one cell's light is splatted onto the pixels around it.
 //!
-//! Density estimation blurs a cell the more, the fewer points are near it. The spatial filter then
-//! turns cells into pixels. Both are linear, so they are joined here into one table of weights for
-//! each blur and each place in a pixel, and no blurred cell is ever stored.
+//! Density estimation blurs a cell more widely where there are fewer points. The spatial filter
+//! then turns cells into pixels. Both are linear, so they are joined here into one table of weights
+//! for each blur and each place in a pixel, and no blurred cell is ever stored.
 
 use super::CellGrid;
 use super::filter::Filter;
@@ -13,10 +13,11 @@ use crate::base::error::{Result, refuse};
 const EXACT_COUNTS: f64 = 100.0;
 /// The most weights in all the tables, which take 16 bytes each.
 const MAX_WEIGHTS: usize = 4 << 20;
-/// Counts whose blur is looked up, not worked out.
+/// The blur of a count below this is looked up in a table.
 const LISTED_COUNTS: u32 = 8192;
 
-/// The radius of the blur is `radius / points^curve` pixels, and at least `minimum`.
+/// The density estimator. Its blur has a radius of `radius / points^curve` pixels, and at least
+/// `minimum`.
 #[derive(Clone, Copy)]
 pub struct Estimator {
     pub radius: f64,
@@ -68,8 +69,9 @@ pub struct Footprints {
     listed: Vec<u16>,
     /// By blur, then by the cell's row and column in its pixel.
     pub(super) footprints: Vec<Footprint>,
-    /// Each is repeated for the four channels.
+    /// Each weight is repeated for the four channels.
     pub(super) weights: Vec<[f32; 4]>,
+    /// The number of blurs. Blur 0 is the widest.
     pub(super) blurs: usize,
 }
 
@@ -99,7 +101,7 @@ impl Footprints {
             blurs: radii.len(),
         };
         footprints.listed =
-            (0..LISTED_COUNTS).map(|count| footprints.work_out(count) as u16).collect();
+            (0..LISTED_COUNTS).map(|count| footprints.compute_blur(count) as u16).collect();
         for &radius in &radii {
             worker.check()?;
             footprints.push(&blur(radius, radii[0]), &taps);
@@ -125,7 +127,7 @@ impl Footprints {
             None if usize::from(self.listed[self.listed.len() - 1]) + 1 == self.blurs => {
                 self.blurs - 1
             }
-            None => self.work_out(count),
+            None => self.compute_blur(count),
         }
     }
 
@@ -135,15 +137,15 @@ impl Footprints {
         if sharper < self.listed.len() { sharper as u32 } else { u32::MAX }
     }
 
-    fn work_out(&self, count: u32) -> usize {
+    fn compute_blur(&self, count: u32) -> usize {
         self.estimator.index(f64::from(count) * self.points_per_count).min(self.blurs - 1)
     }
 
     fn push(&mut self, blur: &[Vec<f64>], taps: &[f64]) {
         let joined = filtered_and_transposed(&filtered_and_transposed(blur, taps), taps);
         let (cells, side) = (self.supersample as i32, joined.len() as i32);
-        // For a cell at some place in its pixel: the first pixel it lights, and where that pixel
-        // and those after it are in `joined`.
+        // Given a cell's place in its pixel, this finds the first pixel that the cell lights, and
+        // the indices in `joined` of that pixel and those after it.
         let pixels = |place: i32| {
             let own = (side - cells) / 2 + place;
             let first = -(side - 1 - own).div_euclid(cells);

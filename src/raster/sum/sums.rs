@@ -1,4 +1,4 @@
-//! Exact sums in eight bytes a cell.
+//! The histogram: exact sums of colours and counts, in eight bytes a cell.
 //!
 //! A cell is one word, with 17 bits for each of red, green and blue under a count. Adding a point
 //! is one addition and a test of the sign. The few cells that fill up spill into a list of 64-bit
@@ -14,14 +14,14 @@ pub type CellSums = [u64; 4];
 
 /// The most that a colour may gain for each unit of the count.
 pub const FULL: u32 = 31;
-/// Cells that share a lock: few enough for the second-level cache, and for a 16-bit place.
+/// A region is this many cells under one lock. It fits the L2 cache, and a 16-bit index.
 pub(super) const REGION: usize = 1 << 16;
 
 const COLOR_BITS: u32 = 17;
 const COUNT_SHIFT: u32 = 3 * COLOR_BITS;
-/// The count that sets a word's sign.
+/// At this count a word turns negative, and its cell spills.
 const SPILL: u64 = 1 << (63 - COUNT_SHIFT);
-/// Cells that share a list of spills, which is kept in order and so must be short.
+/// A run of this many cells shares a list of spills, which is kept sorted and so must be short.
 const RUN: usize = 256;
 /// Lists grow by this many, since doubling could waste as much memory as they use.
 const GROWTH: usize = 8;
@@ -51,7 +51,7 @@ fn unpack(word: u64) -> CellSums {
     [color(0), color(1), color(2), word >> COUNT_SHIFT]
 }
 
-/// Sums from a file may be anything, so these don't wrap.
+/// Adds two cells. It saturates, because sums that come from a file may have any value.
 fn total(a: CellSums, b: CellSums) -> CellSums {
     std::array::from_fn(|channel| a[channel].saturating_add(b[channel]))
 }
@@ -158,7 +158,7 @@ impl Sums {
             let runs = &region.spills[places.start / RUN..places.end.div_ceil(RUN)];
             for &(place, cell) in runs.iter().flatten() {
                 if places.contains(&place.into()) {
-                    // A word that is negative stands for an entry in the list.
+                    // In the copy, a negative word is the complement of an index into its spills.
                     let word = &mut copy.words[done + usize::from(place) - places.start];
                     copy.spills.push(total(cell, unpack(*word)));
                     *word = !(copy.spills.len() as u64 - 1);
@@ -169,7 +169,7 @@ impl Sums {
 }
 
 impl Region {
-    /// Each hit is the number of an ink, above a place.
+    /// Adds points. Each hit has an ink's index in its high 16 bits, and a cell's in its low 16.
     pub fn add(&mut self, hits: &[u32], inks: &[PackedInk]) {
         let words: &mut [u64; REGION] = self.words.first_chunk_mut().expect("it was filled");
         for &hit in hits {
@@ -210,7 +210,7 @@ impl CellRow {
         if (word as i64) < 0 { self.spills[!word as usize] } else { unpack(word) }
     }
 
-    /// Each cell's count, up to `most`, which is more than a word holds.
+    /// Lists each cell's count, clamped to `most`, which must be more than a word can hold.
     #[inline(always)]
     pub(super) fn counts(&self, most: u32, counts: &mut Vec<u32>) {
         counts.resize(self.words.len(), 0);
