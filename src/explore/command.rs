@@ -1,16 +1,16 @@
 //! The command that draws a scene, for pasting into a POSIX shell.
 
-use super::spelling::Spelling;
+use super::page_scene::PageScene;
 use crate::base::option::Table;
 use crate::scene::Scene;
 
 /// What was measured becomes flags too, so that the poster has the screen's colours.
 pub fn command(scene: &Scene) -> String {
-    let Spelling { figure, options, measured } = Spelling::of(scene);
+    let PageScene { figure, options, measured } = PageScene::of(scene);
     let (mut words, mut last) = (vec!["render".to_owned(), figure.name().into()], Vec::new());
     for (spec, _) in scene.given.slots() {
         let name = spec.name();
-        // The view has a centre and a scale, so it needs no box.
+        // The view has a centre and a scale, so the measured --fit box is left out.
         let value = options.get(&name).or(measured.get(&name).filter(|_| name != "fit"));
         let Some(value) = value else { continue };
         if figure.bare_option() == Some(spec.field) {

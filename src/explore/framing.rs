@@ -1,6 +1,6 @@
 //! How a scene's poster lies in the browser's window, and the smaller pictures that show it there.
 
-use super::message::Order;
+use super::message::Query;
 use crate::base::context::Context;
 use crate::base::error::{Result, refuse};
 use crate::base::geometry::{Point, Rect};
@@ -34,23 +34,23 @@ pub struct Framing {
     zoom: Decimal,
     /// Where the steps right and down lead in the plane, in units of the distance between rows.
     axes: [Point; 2],
-    pub effort: Option<Effort>,
+    pub budget: Option<PointBudget>,
 }
 
 /// The option that says how many points a figure sums, and its value for the poster.
 #[derive(Clone, Copy)]
-pub struct Effort {
+pub struct PointBudget {
     spec: &'static Spec,
     full: f64,
 }
 
 impl Framing {
-    /// A scene with no size fills the order's `window`. Any other is fitted into its `room`.
-    pub fn new(mut scene: Scene, order: &Order, context: &Context) -> Result<Self> {
-        let window = order.size("window", MAX_WINDOW_SIDE)?;
+    /// A scene with no size fills the query's `window`. Any other is fitted into its `room`.
+    pub fn new(mut scene: Scene, query: &Query, context: &Context) -> Result<Self> {
+        let window = query.size("window", MAX_WINDOW_SIDE)?;
         let mut room = window;
         if scene.picture().has_size() {
-            room = order.size("room", MAX_WINDOW_SIDE)?;
+            room = query.size("room", MAX_WINDOW_SIDE)?;
         } else {
             scene.given.picture.size = Some(Size::Pixels(window));
         }
@@ -59,7 +59,7 @@ impl Framing {
         let viewport = viewport(&mut picture, line_width(&scene))?;
         let (dpi, unit) = (picture.dpi, unit_viewport(picture)?);
         let height = Wide::from(f64::from(poster[1])) * viewport.pixel / unit.pixel;
-        let effort = Effort::of(&facts.scene);
+        let budget = PointBudget::of(&facts.scene);
         scene.measured = facts.scene.measured;
 
         let given = &mut scene.given.picture;
@@ -75,15 +75,15 @@ impl Framing {
         let frame = poster.map(|side| (f64::from(side) * shrink(0).min(shrink(1))).round() as u32);
         let axes = [[3.0, 2.0], [2.0, 3.0]].map(|pixel| unit.to_plane(pixel));
         let frame = frame.map(|side| side.max(1));
-        Ok(Self { scene, poster, window, frame, center: viewport.center, zoom, axes, effort })
+        Ok(Self { scene, poster, window, frame, center: viewport.center, zoom, axes, budget })
     }
 
     /// What the page needs to move the view, and to lay one picture over another.
     pub fn json(&self) -> serde_json::Value {
-        // Such as a curve's depth, which would otherwise change with the view.
+        // The page pins these measurements, such as a curve's depth, or they would follow the view.
         let slots = self.scene.measured.slots().into_iter();
-        let lasting = slots.filter(|(spec, _)| spec.source == DefaultOrigin::Figure);
-        let lasting = lasting
+        let pinned = slots.filter(|(spec, _)| spec.source == DefaultOrigin::Figure);
+        let pinned = pinned
             .filter_map(|(spec, _)| Some((spec.name(), self.scene.get(&spec.name())?.into())));
         json!({
             "center": self.center.to_string(),
@@ -91,7 +91,7 @@ impl Framing {
             "axes": self.axes,
             "frame": self.frame,
             "poster": self.poster,
-            "lasting": lasting.collect::<serde_json::Map<_, _>>(),
+            "lasting": pinned.collect::<serde_json::Map<_, _>>(),
         })
     }
 
@@ -100,8 +100,8 @@ impl Framing {
         self.resized(self.frame, 1)
     }
 
-    /// `area` px around the centre, in pixels `divisor` times as wide, with `share` of the points
-    /// for each.
+    /// The scene of a draft that covers `area` screen pixels around the centre. Its own pixels are
+    /// `divisor` times as wide, and each gets `share` of the points.
     pub fn draft(&self, area: [u32; 2], divisor: u32, share: f64) -> Result<Scene> {
         let size = area.map(|side| side.div_ceil(divisor));
         let mut scene = self.resized(size, divisor)?;
@@ -110,14 +110,14 @@ impl Framing {
             let zoom = from_log10(self.zoom.log10() + (f64::from(self.frame[1]) / rows).log10())?;
             (scene.given.picture.span, scene.given.picture.zoom) = (None, Some(zoom.into()));
         }
-        if let Some(effort) = self.effort {
+        if let Some(budget) = self.budget {
             let pixels = |[width, height]: [u32; 2]| f64::from(width) * f64::from(height);
-            effort.spend(&mut scene, share, pixels(size) / pixels(self.frame))?;
+            budget.apply(&mut scene, share, pixels(size) / pixels(self.frame))?;
         }
         Ok(scene)
     }
 
-    /// The scene with all that was measured held fixed, and lines as wide as the poster's look.
+    /// The scene with all that was measured held fixed, and with lines scaled like the poster.
     fn resized(&self, size: [u32; 2], divisor: u32) -> Result<Scene> {
         let mut scene = Scene::saying(self.scene.figure, self.scene.options());
         let picture = &mut scene.given.picture;
@@ -142,8 +142,8 @@ impl Framing {
     /// The poster's scene with every default filled in, from the resolved scene of a draft.
     pub fn resolved(&self, draft: &Scene) -> Result<Scene> {
         let mut poster = self.scene.clone();
-        if let Some(effort) = self.effort {
-            effort.spend(&mut poster, 1.0, 1.0)?;
+        if let Some(budget) = self.budget {
+            budget.apply(&mut poster, 1.0, 1.0)?;
         }
         let mut options = poster.options().or(&draft.options());
         options.picture.copy_size_from(poster.picture());
@@ -152,7 +152,7 @@ impl Framing {
     }
 }
 
-impl Effort {
+impl PointBudget {
     fn of(scene: &Scene) -> Option<Self> {
         let number = |text: String| text.parse::<f64>().ok();
         if let Some(points) = scene.get("points").and_then(number) {
@@ -175,7 +175,7 @@ impl Effort {
     }
 
     /// Gives `share` of the points for each pixel to a scene with `area` times the frame's pixels.
-    fn spend(self, scene: &mut Scene, share: f64, area: f64) -> Result<()> {
+    fn apply(self, scene: &mut Scene, share: f64, area: f64) -> Result<()> {
         let amount = match self.is_per_pixel() {
             true => self.full * share,
             false => (self.full * (share * area).min(1.0)).max(FEWEST_POINTS).round(),
@@ -184,7 +184,7 @@ impl Effort {
     }
 }
 
-/// Twelve digits of `10^power`, written shortly.
+/// `10^power` to twelve digits, in its shortest spelling.
 fn from_log10(power: f64) -> Result<Decimal> {
     let long = Decimal::from_log10(power)?;
     let (digits, exponent) = long.parts();
@@ -203,7 +203,7 @@ fn viewport(picture: &mut PictureSettings, pen: Option<LineWidth>) -> Result<Vie
     Viewport::resolve_for_pen(picture, Need::Pixels.default_long_side(), pen, unframed)
 }
 
-/// A view around the origin that is turned and distorted likewise, with its rows one unit apart.
+/// A view around the origin with the picture's turn and distortion, and its rows one unit apart.
 fn unit_viewport(mut picture: PictureSettings) -> Result<Viewport> {
     picture.center = Some(ExactPoint::from_point([0.0; 2]));
     picture.size = Some(Size::Pixels([4; 2]));

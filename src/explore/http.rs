@@ -1,6 +1,7 @@
 //! One request and one response on each connection, and who may ask.
 //!
-//! The socket is ours, rather than a server crate's, because its closing is what cancels work.
+//! This holds the socket itself, with no server crate, because it must see the socket close: that
+//! is how the page cancels work.
 
 use crate::base::context::Cancel;
 use std::io::{self, Read, Write};
@@ -12,7 +13,7 @@ const MAX_HEADERS: usize = 64;
 /// Room for a file of the 16 MiB that `render open` reads, and for those that it refers to.
 const MAX_BODY_BYTES: usize = 32 << 20;
 /// How long a whole request may take to arrive, and a client may leave a response unread.
-const PATIENCE: Duration = Duration::from_secs(30);
+const TIMEOUT: Duration = Duration::from_secs(30);
 /// How long a client that has its answer may go on sending.
 const LINGER: Duration = Duration::from_secs(2);
 
@@ -48,13 +49,13 @@ impl Connection {
     pub fn new(stream: TcpStream) -> io::Result<Self> {
         // Small messages must not wait for an acknowledgement of the ones before.
         stream.set_nodelay(true)?;
-        stream.set_write_timeout(Some(PATIENCE))?;
+        stream.set_write_timeout(Some(TIMEOUT))?;
         Ok(Self(stream))
     }
 
     /// Reads no body until the head has shown that the request is from the page.
     pub fn request(&self, token: &str) -> Result<Request, Refusal> {
-        let (deadline, mut bytes) = (Instant::now() + PATIENCE, Vec::new());
+        let (deadline, mut bytes) = (Instant::now() + TIMEOUT, Vec::new());
         let (mut request, head_len, body_len) = loop {
             self.read_more(&mut bytes, deadline).ok_or(MALFORMED)?;
             let mut headers = [httparse::EMPTY_HEADER; MAX_HEADERS];
@@ -105,7 +106,7 @@ impl Connection {
         Ok(())
     }
 
-    /// A switch that is thrown when the connection closes, as it does with its tab.
+    /// A [`Cancel`] that fires when the connection closes, as it does when its tab is closed.
     pub fn cancel_on_close(&self) -> io::Result<Cancel> {
         let (mut stream, cancel) = (self.0.try_clone()?, Cancel::new());
         let switch = cancel.clone();
@@ -119,7 +120,7 @@ impl Connection {
 }
 
 impl Drop for Connection {
-    /// Ends the body, and the thread that watches.
+    /// Ends the response's body, and the thread that waits for the connection to close.
     fn drop(&mut self) {
         let _ = self.0.shutdown(Shutdown::Both);
     }
@@ -153,7 +154,7 @@ fn admitted(head: &httparse::Request, token: &str) -> Result<Request, Refusal> {
     }
 }
 
-/// Takes as long wherever the two differ.
+/// Compares in constant time, so that timing does not reveal the token.
 fn is_same_secret(a: &str, b: &str) -> bool {
     a.len() == b.len() && a.bytes().zip(b.bytes()).fold(0, |bits, (a, b)| bits | a ^ b) == 0
 }

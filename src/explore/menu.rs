@@ -1,9 +1,10 @@
-//! All that the page offers, which it asks for once. None of it is written in the page.
+//! The figures, presets, palettes and formats that the page offers. The page has no list of its
+//! own, and asks for this one once.
 
-use super::Session;
-use super::errands::{POSTER_FORMATS, still};
-use super::message::{Order, Reply};
-use super::spelling::Spelling;
+use super::actions::{POSTER_FORMATS, still};
+use super::message::{Query, Reply};
+use super::page_scene::PageScene;
+use super::session::Session;
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::option::{Control, Value as _};
@@ -21,7 +22,7 @@ const EXAMPLES: [(Figure, &str); 3] = [
     (Figure::Cells, "(x ^ y) % 9 == 0"),
 ];
 
-pub fn describe(_: &Order, session: &Session, reply: &Reply) -> Result<()> {
+pub fn describe(_: &Query, session: &Session, reply: &Reply) -> Result<()> {
     let (context, mut figures) = (session.renderer.context(&reply.cancel), catalogue::json());
     for (index, &figure) in Figure::COMMANDS.iter().enumerate() {
         figures[index]["starters"] = starters(figure, &context)?.into();
@@ -37,16 +38,16 @@ pub fn describe(_: &Order, session: &Session, reply: &Reply) -> Result<()> {
         "palettes": palettes.collect::<Vec<_>>(),
         "papers": papers,
         "formats": POSTER_FORMATS.map(|format| format.extension()),
-        "scene": Spelling::of(&start).json(),
+        "scene": PageScene::of(&start).json(),
         "warnings": warnings,
     });
     Ok(reply.send(menu, &[])?)
 }
 
-/// The figure as it is, if that draws anything, and its presets.
+/// The scenes to start from: the figure with its defaults, if that draws anything, and its presets.
 fn starters(figure: Figure, context: &Context) -> Result<Vec<Value>> {
     let starter = |name: &str, about: &str, scene| -> Result<Value> {
-        Ok(json!({"name": name, "about": about, "scene": Spelling::of(&still(scene)?.0).json()}))
+        Ok(json!({"name": name, "about": about, "scene": PageScene::of(&still(scene)?.0).json()}))
     };
     let (presets, mut plain) = (preset::all(figure), Scene::of(figure));
     let example = EXAMPLES.iter().find(|(own, _)| *own == figure);

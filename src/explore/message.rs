@@ -1,7 +1,7 @@
 //! What the page asks for, and the stream of messages that answers it.
 
 use super::http::Connection;
-use super::spelling::Spelling;
+use super::page_scene::PageScene;
 use crate::base::context::{Cancel, Progress};
 use crate::base::error::{Error, Result, refuse};
 use crate::base::text::Attachment;
@@ -11,35 +11,35 @@ use std::io;
 use std::time::{Duration, Instant};
 
 /// Room for a centre with the most digits that a decimal may have.
-const MAX_ORDER_BYTES: usize = 4 << 20;
+const MAX_QUERY_BYTES: usize = 4 << 20;
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(80);
 
 /// A request's line of JSON.
-pub struct Order(Value);
+pub struct Query(Value);
 
-impl Order {
+impl Query {
     /// The line may list `files` by `name` and `size`. Their bytes follow it.
     pub fn read(body: &[u8]) -> Result<(Self, Vec<Attachment>)> {
         let mut parts = body.splitn(2, |&byte| byte == b'\n');
         let (line, mut rest) = (parts.next().unwrap_or_default(), parts.next().unwrap_or_default());
-        if line.len() > MAX_ORDER_BYTES {
+        if line.len() > MAX_QUERY_BYTES {
             refuse!("the explorer takes scenes of up to 4 MiB");
         }
-        let order: Value = serde_json::from_slice(line)
+        let query: Value = serde_json::from_slice(line)
             .map_err(|error| Error::input(format!("the request is not a line of JSON: {error}")))?;
         let mut attachments = Vec::new();
-        for file in order["files"].as_array().into_iter().flatten() {
+        for file in query["files"].as_array().into_iter().flatten() {
             let bytes = file["size"].as_u64().and_then(|size| rest.split_off(..size as usize));
             let (Some(name), Some(bytes)) = (file["name"].as_str(), bytes) else {
                 refuse!("each file needs a name, a size, and that many bytes");
             };
             attachments.push(Attachment { name: name.into(), bytes: bytes.into() });
         }
-        Ok((Self(order), attachments))
+        Ok((Self(query), attachments))
     }
 
-    pub fn scene(&self) -> Result<Spelling> {
-        Spelling::read(&self.0["scene"])
+    pub fn scene(&self) -> Result<PageScene> {
+        PageScene::read(&self.0["scene"])
     }
 
     pub fn text(&self, key: &str) -> Option<&str> {
@@ -60,10 +60,11 @@ impl Order {
     }
 }
 
-/// Each message is the lengths of its JSON and of its bytes, as little-endian `u32`s, then those.
+/// A stream of messages. Each is two little-endian `u32` lengths, then that much JSON, then that
+/// many bytes.
 pub struct Reply<'a> {
     connection: &'a Connection,
-    /// Thrown once nobody listens.
+    /// Cancelled once the client has closed the connection.
     pub cancel: Cancel,
     last_progress: Cell<Instant>,
 }
@@ -93,7 +94,7 @@ impl<'a> Reply<'a> {
         }
     }
 
-    /// The last message, without which the page knows that the answer was cut short.
+    /// Sends the last message. If the page never gets it, it knows that the answer was cut short.
     pub fn end(&self, outcome: Result<()>) -> io::Result<()> {
         let message = match outcome {
             _ if self.cancel.is_cancelled() => return Ok(()),
@@ -106,7 +107,7 @@ impl<'a> Reply<'a> {
     }
 }
 
-/// A file, as `bytes` messages.
+/// Sends a file as a series of `bytes` messages.
 impl io::Write for &Reply<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let bytes = &bytes[..bytes.len().min(1 << 20)];

@@ -2,15 +2,19 @@
 //!
 //! The page owns the scene and sends it with every request. The server keeps only what makes the
 //! next answer quicker. docs/explorer.md describes the protocol.
+//!
+//! `http` admits a request, `message` decodes it and encodes the reply, and `menu`, `passes` or
+//! `actions` answers it. `framing` fits the poster to the window, and `session` holds the caches.
 
+mod actions;
 mod command;
-mod errands;
 mod framing;
 mod http;
 mod menu;
 mod message;
+mod page_scene;
 mod passes;
-mod spelling;
+mod session;
 
 use crate::base::context::Cancel;
 use crate::base::error::{Error, Result};
@@ -19,7 +23,8 @@ use crate::pipeline::Renderer;
 use crate::scene::Scene;
 use http::{Connection, Request};
 use include_dir::{Dir, include_dir};
-use message::{Order, Reply};
+use message::{Query, Reply};
+use session::Session;
 use std::io;
 use std::net::{Ipv4Addr, TcpListener, TcpStream};
 use std::sync::Arc;
@@ -29,7 +34,7 @@ use std::time::Duration;
 
 static PAGE: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/explore/page");
 
-/// Each has a thread. A browser opens six at most.
+/// Each connection has a thread. A browser opens six at most.
 const MAX_CONNECTIONS: usize = 128;
 /// Views, thumbnails, searches and posters under way at once.
 const MAX_JOBS: usize = 16;
@@ -40,18 +45,7 @@ pub struct Server {
     session: Session,
 }
 
-/// What all requests share.
-struct Session {
-    token: String,
-    renderer: Renderer,
-    /// The scene that the page starts with.
-    start: Scene,
-    memory: passes::Memory,
-    connections: Arc<AtomicUsize>,
-    jobs: Arc<AtomicUsize>,
-}
-
-type Job = fn(&Order, &Session, &Reply) -> Result<()>;
+type Handler = fn(&Query, &Session, &Reply) -> Result<()>;
 
 impl Server {
     /// Listens on a port of 127.0.0.1; 0 picks a free one.
@@ -68,8 +62,8 @@ impl Server {
             Error::io("cannot make a token", io::Error::other(error.to_string()))
         })?;
         let token = format!("{:032x}", u128::from_le_bytes(secret));
-        let (memory, connections, jobs) = Default::default();
-        let session = Session { token, renderer, start, memory, connections, jobs };
+        let (cache, connections, jobs) = Default::default();
+        let session = Session { token, renderer, start, cache, connections, jobs };
         Ok(Self { listener, port, session })
     }
 
@@ -78,13 +72,17 @@ impl Server {
         format!("http://127.0.0.1:{}/{}/", self.port, self.session.token)
     }
 
-    /// Serves until `stop` is thrown. The threads that are left end with the process.
+    /// Serves until `stop` is cancelled. The threads that are left end with the process.
     pub fn run(self, stop: &Cancel) {
         let (listener, session) = (self.listener, Arc::new(self.session));
         thread::spawn(move || {
             loop {
-                // Running out of descriptors or threads passes once some connections have ended.
-                if listener.accept().and_then(|(stream, _)| welcome(stream, &session)).is_err() {
+                // A lack of descriptors or threads ends when some connections do, so try again.
+                if listener
+                    .accept()
+                    .and_then(|(stream, _)| spawn_connection(stream, &session))
+                    .is_err()
+                {
                     thread::sleep(Duration::from_millis(10));
                 }
             }
@@ -95,13 +93,13 @@ impl Server {
     }
 }
 
-fn welcome(stream: TcpStream, session: &Arc<Session>) -> io::Result<()> {
-    let Some(ticket) = Ticket::take(&session.connections, MAX_CONNECTIONS) else { return Ok(()) };
+fn spawn_connection(stream: TcpStream, session: &Arc<Session>) -> io::Result<()> {
+    let Some(permit) = Permit::take(&session.connections, MAX_CONNECTIONS) else { return Ok(()) };
     let (connection, session) = (Connection::new(stream)?, session.clone());
     // As much stack as the command's main thread has for parsing and planning.
     let spawned = thread::Builder::new().stack_size(8 << 20).spawn(move || {
-        let _ticket = ticket;
-        // A client that has gone can't be told that it has.
+        let _permit = permit;
+        // An error here means that the client has gone, so there is nobody to tell.
         let _ = match connection.request(&session.token) {
             Ok(request) => session.answer(&request, &connection),
             Err(refusal) => connection.refuse(refusal),
@@ -112,7 +110,7 @@ fn welcome(stream: TcpStream, session: &Arc<Session>) -> io::Result<()> {
 
 impl Session {
     fn answer(&self, request: &Request, connection: &Connection) -> io::Result<()> {
-        let job: Job = match (request.method.as_str(), request.path.as_str()) {
+        let job: Handler = match (request.method.as_str(), request.path.as_str()) {
             ("GET", "status") => {
                 connection.begin("200 OK", "application/json")?;
                 let jobs = self.jobs.load(Ordering::Relaxed);
@@ -121,19 +119,19 @@ impl Session {
             ("GET", name) => return send_file(name, connection),
             ("POST", "menu") => menu::describe,
             ("POST", "view") => passes::view,
-            ("POST", "thumbnail") => errands::thumbnail,
-            ("POST", "open") => errands::open,
-            ("POST", "find") => errands::find,
-            ("POST", "poster") => errands::poster,
+            ("POST", "thumbnail") => actions::thumbnail,
+            ("POST", "open") => actions::open,
+            ("POST", "find") => actions::find,
+            ("POST", "poster") => actions::poster,
             _ => return connection.refuse(http::NOT_FOUND),
         };
-        let Some(_ticket) = Ticket::take(&self.jobs, MAX_JOBS) else {
+        let Some(_permit) = Permit::take(&self.jobs, MAX_JOBS) else {
             return connection.refuse(http::BUSY);
         };
         let reply = Reply::begin(connection)?;
-        reply.end(Order::read(&request.body).and_then(|(order, attachments)| {
+        reply.end(Query::read(&request.body).and_then(|(query, attachments)| {
             text::confine_thread_to(attachments);
-            job(&order, self, &reply)
+            job(&query, self, &reply)
         }))
     }
 }
@@ -152,17 +150,17 @@ fn send_file(name: &str, connection: &Connection) -> io::Result<()> {
     connection.send(file.contents())
 }
 
-/// One of a limited number of places, which is free again once this is dropped.
-struct Ticket(Arc<AtomicUsize>);
+/// A permit of a counting semaphore, which is given back when it is dropped.
+struct Permit(Arc<AtomicUsize>);
 
-impl Ticket {
+impl Permit {
     fn take(taken: &Arc<AtomicUsize>, places: usize) -> Option<Self> {
-        let (before, ticket) = (taken.fetch_add(1, Ordering::Relaxed), Self(taken.clone()));
-        (before < places).then_some(ticket)
+        let (before, permit) = (taken.fetch_add(1, Ordering::Relaxed), Self(taken.clone()));
+        (before < places).then_some(permit)
     }
 }
 
-impl Drop for Ticket {
+impl Drop for Permit {
     fn drop(&mut self) {
         self.0.fetch_sub(1, Ordering::Relaxed);
     }

@@ -1,4 +1,4 @@
-// What the server sends. See ../menu.rs, ../passes.rs and ../errands.rs.
+// What the server sends. See ../menu.rs, ../passes.rs and ../actions.rs.
 
 export type Pair = [number, number];
 export type Texts = Record<string, string>;

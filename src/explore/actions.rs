@@ -1,9 +1,9 @@
 //! The requests that have one answer: thumbnails, dropped files, minibrots and posters.
 
-use super::Session;
 use super::framing::Framing;
-use super::message::{Order, Reply};
-use super::spelling::Spelling;
+use super::message::{Query, Reply};
+use super::page_scene::PageScene;
+use super::session::Session;
 use crate::base::error::{Result, refuse};
 use crate::base::option::{Table, Topic};
 use crate::import;
@@ -21,10 +21,11 @@ pub const POSTER_FORMATS: [Format; 4] = [Format::Png, Format::Tiff, Format::Jpeg
 const MAX_POSTER_PIXELS: u64 = 1_000_000_000;
 const MAX_THUMBNAIL_SIDE: u32 = 1024;
 /// The most points for each pixel of a thumbnail, in multiples of a first draft's.
-const THUMBNAIL_EFFORT: f64 = 16.0;
+const THUMBNAIL_POINTS: f64 = 16.0;
 const PALETTE_EXTENSIONS: [&str; 5] = ["map", "ggr", "gpl", "kfp", "ugr"];
 
-/// A scene's one picture, and what is lost with that or was lost in reading it.
+/// Reduces a sheet or an animation to its last picture. Also returns the warnings about that, and
+/// those from reading the scene.
 pub fn still(mut scene: Scene) -> Result<(Scene, Vec<String>)> {
     let mut warnings: Vec<String> = scene.warnings().map(String::from).collect();
     if scene.given.ranges().next().is_some() {
@@ -39,22 +40,22 @@ pub fn still(mut scene: Scene) -> Result<(Scene, Vec<String>)> {
     Ok((scene, warnings))
 }
 
-/// A small picture that fills the order's `window`.
-pub fn thumbnail(order: &Order, session: &Session, reply: &Reply) -> Result<()> {
-    let (mut scene, size) = (order.scene()?.scene()?, order.size("window", MAX_THUMBNAIL_SIDE)?);
+/// A small picture that fills the query's `window`.
+pub fn thumbnail(query: &Query, session: &Session, reply: &Reply) -> Result<()> {
+    let (mut scene, size) = (query.scene()?.scene()?, query.size("window", MAX_THUMBNAIL_SIDE)?);
     let picture = &mut scene.given.picture;
     (picture.size, picture.width, picture.height) = (None, None, None);
-    let framing = Framing::new(scene, order, &session.renderer.context(&reply.cancel))?;
-    let share = framing.effort.map_or(1.0, |effort| THUMBNAIL_EFFORT * effort.first_share(size));
+    let framing = Framing::new(scene, query, &session.renderer.context(&reply.cancel))?;
+    let share = framing.budget.map_or(1.0, |budget| THUMBNAIL_POINTS * budget.first_share(size));
     let scene = framing.draft(size, 1, share.min(1.0))?;
     let pixels = session.renderer.render(&scene).cancel_with(&reply.cancel).to_image()?;
     Ok(reply.send(json!({"type": "tile", "top": 0}), &pixels)?)
 }
 
 /// Reads the attached file `name`: as a scene, as a palette, or for the entries to choose from.
-pub fn open(order: &Order, _: &Session, reply: &Reply) -> Result<()> {
-    let Some(name) = order.text("name") else { refuse!("no file is named") };
-    let (path, entry) = (Path::new(name), order.text("entry"));
+pub fn open(query: &Query, _: &Session, reply: &Reply) -> Result<()> {
+    let Some(name) = query.text("name") else { refuse!("no file is named") };
+    let (path, entry) = (Path::new(name), query.text("entry"));
     let entries =
         if entry.is_none() { import::entries(path).unwrap_or_default() } else { Vec::new() };
     if entries.len() > 1 {
@@ -69,13 +70,14 @@ pub fn open(order: &Order, _: &Session, reply: &Reply) -> Result<()> {
         ("opened", import::open(path, entry)?)
     };
     let (scene, warnings) = still(scene)?;
-    let message = json!({"type": kind, "scene": Spelling::of(&scene).json(), "warnings": warnings});
+    let message =
+        json!({"type": kind, "scene": PageScene::of(&scene).json(), "warnings": warnings});
     Ok(reply.send(message, &[])?)
 }
 
 /// The scene of the minibrot of lowest period in the view.
-pub fn find(order: &Order, session: &Session, reply: &Reply) -> Result<()> {
-    let (scene, warnings) = (order.scene()?.scene()?, RefCell::new(Vec::new()));
+pub fn find(query: &Query, session: &Session, reply: &Reply) -> Result<()> {
+    let (scene, warnings) = (query.scene()?.scene()?, RefCell::new(Vec::new()));
     let render = session.renderer.render(&scene).cancel_with(&reply.cancel);
     let minibrot = render
         .on_progress(|progress| reply.progress(progress))
@@ -84,16 +86,16 @@ pub fn find(order: &Order, session: &Session, reply: &Reply) -> Result<()> {
     let message = json!({
         "type": "minibrot",
         "period": minibrot.period,
-        "scene": Spelling::of(&minibrot.scene).json(),
+        "scene": PageScene::of(&minibrot.scene).json(),
         "warnings": warnings.take(),
     });
     Ok(reply.send(message, &[])?)
 }
 
 /// Streams the file, which never touches the server's disk under any name.
-pub fn poster(order: &Order, session: &Session, reply: &Reply) -> Result<()> {
-    let scene = order.scene()?.scene()?;
-    let is_asked = |format: &Format| order.text("format") == Some(format.extension());
+pub fn poster(query: &Query, session: &Session, reply: &Reply) -> Result<()> {
+    let scene = query.scene()?.scene()?;
+    let is_asked = |format: &Format| query.text("format") == Some(format.extension());
     let Some(format) = POSTER_FORMATS.into_iter().find(is_asked) else {
         refuse!("the explorer writes {}", POSTER_FORMATS.map(Format::extension).join(", "));
     };

@@ -7,16 +7,16 @@ use crate::scene::{Figure, Options, Scene, stored_text};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
-pub type Texts = BTreeMap<String, String>;
+pub type OptionTexts = BTreeMap<String, String>;
 
-pub struct Spelling {
+pub struct PageScene {
     pub figure: Figure,
-    pub options: Texts,
+    pub options: OptionTexts,
     /// What a stored scene had measured. The page drops it once it is stale.
-    pub measured: Texts,
+    pub measured: OptionTexts,
 }
 
-impl Spelling {
+impl PageScene {
     pub fn of(scene: &Scene) -> Self {
         Self {
             figure: scene.figure,
@@ -28,7 +28,7 @@ impl Spelling {
     pub fn read(json: &Value) -> Result<Self> {
         let Some(figure) = json["figure"].as_str() else { refuse!("the scene names no figure") };
         let texts = |key: &str| match &json[key] {
-            Value::Null => Ok(Texts::new()),
+            Value::Null => Ok(OptionTexts::new()),
             texts => match serde_json::from_value(texts.clone()) {
                 Ok(texts) => Ok(texts),
                 Err(_) => refuse!("a scene's `{key}` must be names with texts"),
@@ -50,7 +50,7 @@ impl Spelling {
     }
 }
 
-fn options(texts: &Texts, scene: &Scene) -> Result<Options> {
+fn options(texts: &OptionTexts, scene: &Scene) -> Result<Options> {
     let mut options = scene.given.blank();
     for (name, text) in texts {
         let spec = scene.spec(name)?;
@@ -65,9 +65,9 @@ fn options(texts: &Texts, scene: &Scene) -> Result<Options> {
     Ok(options)
 }
 
-fn texts(options: &Options) -> Texts {
+fn texts(options: &Options) -> OptionTexts {
     let slots = options.slots().into_iter().filter(|(spec, _)| !spec.is_inert);
-    let spelt = slots.filter_map(|(spec, slot)| {
+    let texts = slots.filter_map(|(spec, slot)| {
         let mut text = stored_text(spec, &slot.stored()?);
         if matches!(spec.control, Control::Number | Control::Numbers) {
             let numbers = text.split(',').map(|number| number.strip_suffix(".0").unwrap_or(number));
@@ -78,5 +78,5 @@ fn texts(options: &Options) -> Texts {
         let name = if spec.control == Control::Palette { names.find(is_it) } else { None };
         Some((spec.name(), name.map_or(text, String::from)))
     });
-    spelt.collect()
+    texts.collect()
 }
