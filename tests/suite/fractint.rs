@@ -100,6 +100,109 @@ fn operators_bind_and_behave_as_in_fractint() {
     }
 }
 
+/// Fractint's product and quotient, whose zeros get their signs from IEEE arithmetic.
+fn times(a: C, b: C) -> C {
+    C::new(a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re)
+}
+
+fn over(a: C, b: C) -> C {
+    let (c, d) = (b.re / b.norm_sqr(), b.im / b.norm_sqr());
+    C::new(a.re * c + a.im * d, a.im * c - a.re * d)
+}
+
+#[test]
+fn a_critical_point_is_on_fractints_side_of_the_cut() {
+    let mut sides = Vec::new();
+    for signs in 0..16 {
+        let [a, b, f, d] =
+            [8, 4, 2, 1].map(|bit| C::from(if signs & bit == 0 { 2.0 } else { -2.0 }));
+        let base = times(times(times(-a, b), over(C::ONE, f)), over(C::ONE, d));
+        let root = C::from_polar(1.0, base.im.atan2(base.re) / 2.0);
+        let [a, b, f, d] = [a, b, f, d].map(|value| value.re);
+        let start = format!("a = {a}, b = {b}, f = {f}, d = {d}, g = 1/f, h = 1/d");
+        assert_value(&format!("{start}; (-a*b*g*h)^0.5"), root);
+        assert_value(&format!("{start}, w = -a*b*g*h; sqrt(w)"), root);
+        // The same factors, as values that are not known until the orbit runs.
+        let varying = format!("u = |pixel| > 0, a = {a}*u, b = {b}*u, f = {f}*u, d = {d}*u");
+        assert_value(&format!("{varying}; sqrt(-a*b*(1/f)*(1/d))"), root);
+        sides.push(root.im.round());
+    }
+    // The sides on which published pictures lie, for the signs −−−−, −++−, −+−+ and −−++.
+    assert_eq!([0b1111, 0b1001, 0b1010, 0b1100].map(|signs| sides[signs]), [-1.0, -1.0, -1.0, 1.0]);
+}
+
+#[test]
+fn each_operation_gives_a_zero_fractints_sign() {
+    let (above, below) = (1.0, -1.0);
+    let constants = "a = 1, n = -1, zero = 0, q = (1,-1)";
+    let varying = "a = |pixel| > 0, n = 0 - a, zero = a - a, q = a * (1,-1)";
+    let arithmetic = [
+        ("-1", above),
+        ("n", above),
+        ("-a", below),
+        ("conj(n)", below),
+        ("-conj(a)", above),
+        ("zero - a", above),
+        ("-a + zero", above),
+        ("-a - zero", below),
+        ("a * n", above),
+        ("-a * a", below),
+        ("-(n * n)", above),
+        ("a / n", below),
+        ("n / a", above),
+        ("real(-a)", above),
+        // The optimiser leaves out the imaginary part of an operand that is plainly real.
+        ("-a + 0", below),
+        ("a * -1", below),
+        ("-1 * a", below),
+        ("-1 * (a + a - a)", above),
+        ("a * imag(q)", below),
+        ("imag(q) * a", above),
+        ("real(n) * a", below),
+        ("-n / -1", above),
+    ];
+    let functions = [
+        ("recip(n)", below),
+        ("n^-1", below),
+        ("(-a)^1", below),
+        ("sqr(n) - 2", below),
+        ("sqr(real(n)) - 2", above),
+        ("cos(a) / cos(a) - 2", above),
+        ("flip(-flip(a))", below),
+        ("a^-3 - 2", below),
+        // The x87's π is a little too large, so a half turn ends just past the axis.
+        ("n^a", below),
+        ("(-a)^a", above),
+    ];
+    for (start, cases) in
+        [(constants, &arithmetic[..]), (varying, &arithmetic), (constants, &functions)]
+    {
+        for (minus_one, side) in cases {
+            let root = C::new(0.0, *side);
+            assert_value(&format!("{start}; sqrt({minus_one})"), root);
+            assert_value(&format!("{start}; ({minus_one})^0.5"), root);
+            assert_value(&format!("{start}; log({minus_one}) / pi"), root);
+        }
+    }
+    assert_value("a = 1, if (p1 > 0), w = -a, else, w = a, endif; sqrt(w)", -C::i());
+    assert_value("a = 0; a^0 + a^a", C::ONE);
+}
+
+#[test]
+fn the_first_step_finds_the_sign_that_the_start_left() {
+    let count =
+        |start| numbers(&formula("", &format!("a = 1, z = {start} : z = z^0.5, imag(z) > 0")))[0];
+    assert_eq!((count("-a"), count("0 - a")), (1.0, -1.0));
+}
+
+#[test]
+fn a_scene_without_a_revision_keeps_the_first_rules() {
+    let scene = Scene::fractint().formula("a = 1, n = -1 : imag(sqrt(a * n)) > 0").width(4).aa(1);
+    let first = scene.build().unwrap();
+    assert_eq!(numbers(&first)[0], 1.0);
+    assert_eq!(numbers(&first.set("revision", 2).unwrap())[0], -1.0);
+}
+
 #[test]
 fn functions_have_fractints_values() {
     let z = C::new(-1.25, 0.5);

@@ -11,7 +11,7 @@ mod words;
 
 use crate::base::error::{Error, Result, refuse};
 use crate::base::text::{excerpt, unknown_name};
-use crate::figure::escape::fractint::{self, settings::Settings};
+use crate::figure::escape::fractint::{self, settings::LATEST_REVISION, settings::Settings};
 use crate::picture::size::Size;
 use crate::scene::{Figure, Options, Scene};
 use entry::Entry;
@@ -156,7 +156,9 @@ pub fn list(text: &str, path: &Path, kind: Kind) -> Result<Vec<(String, String)>
 fn formula_scene(entry: &Entry) -> Result<Scene> {
     fractint::check(entry.file, entry.span.clone())?;
     let lines: Vec<&str> = entry.file[entry.span.clone()].trim().lines().map(str::trim).collect();
-    let mut options = Options::new(Settings { formula: Some(lines.join("\n")), ..Settings::new() });
+    let mut settings = Settings { formula: Some(lines.join("\n")), ..Settings::new() };
+    settings.revision.given = Some(LATEST_REVISION);
+    let mut options = Options::new(settings);
     options.picture.size = Some(Size::Pixels(SIZE));
     Ok(Scene::saying(Figure::Fractint, options))
 }

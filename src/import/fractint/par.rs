@@ -6,7 +6,7 @@ use super::{Kind, SIZE, colors, region, words};
 use crate::base::error::{Error, Result, refuse};
 use crate::base::option::{Input, Value, flag};
 use crate::base::text::{Settings, excerpt};
-use crate::figure::escape::fractint::settings::{self as fractint, LAST_RELEASE};
+use crate::figure::escape::fractint::settings::{self as fractint, LAST_RELEASE, LATEST_REVISION};
 use crate::figure::escape::fractint::types::Type;
 use crate::figure::escape::fractint::values::{BailoutTest, Inside, Outside, Paint, Symmetry};
 use crate::figure::lsystem::settings::ColorBy;
@@ -183,7 +183,7 @@ fn escape_time(
             referred(Kind::Formula, ["formulaname", "formulafile"], words, library)?;
         (settings.formula, declared) = (scene.get("formula"), note.to_ascii_lowercase());
     }
-    settings.release.given = release;
+    (settings.release.given, settings.revision.given) = (release, Some(LATEST_REVISION));
     read_orbits(words, &mut settings, &picture)?;
     read_coloring(words, &mut settings)?;
     read_symmetry(words, &declared, &mut settings)?;

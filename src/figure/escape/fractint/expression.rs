@@ -9,13 +9,15 @@
 use super::functions::{self, Functions, Primitive};
 use super::lexer::{Source, Token};
 use super::parser::{is_keyword, variable};
+use super::syntax::Expression;
 use crate::base::error::Result;
 use crate::base::number::Cx;
 use crate::base::text::{excerpt, unknown_name};
-use crate::figure::escape::formula::form::{Function, Operator, Term};
+use crate::figure::escape::formula::form::{Function, Operator};
 
 /// Operations inside one another. A sum of many terms is as deep as it is long.
 const MAX_DEPTH: usize = 300;
+const NEGATE: Primitive = Primitive::Plain(Function::Negate);
 
 /// How tightly operations bind, from the loosest.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -31,8 +33,6 @@ enum Binding {
 
 enum Operation<'a> {
     Binary(Operator),
-    Negate,
-    Modulus,
     Call(Primitive),
     Assign(&'a str),
 }
@@ -45,24 +45,24 @@ struct Pending<'a> {
     offset: usize,
 }
 
-pub struct Expression<'a> {
+pub struct Reader<'a> {
     source: &'a Source<'a>,
     functions: &'a Functions,
     pending: Vec<Pending<'a>>,
     /// Each with its depth.
-    operands: Vec<(Term, usize)>,
+    operands: Vec<(Expression, usize)>,
     /// Each `(` and `|` that is open, with its offset.
     brackets: Vec<(usize, &'static str)>,
     assignments: usize,
 }
 
-impl<'a> Expression<'a> {
+impl<'a> Reader<'a> {
     /// Takes tokens up to the end of the statement.
     pub fn read<'t: 'a>(
         tokens: &mut &'t [(usize, Token)],
         source: &'a Source,
         functions: &'a Functions,
-    ) -> Result<Term> {
+    ) -> Result<Expression> {
         let (pending, operands, brackets) = Default::default();
         let mut own = Self { source, functions, pending, operands, brackets, assignments: 0 };
         loop {
@@ -89,7 +89,7 @@ impl<'a> Expression<'a> {
             *tokens = rest;
             let fault = |message: String| Err(self.source.fault(offset, message));
             let term = match (token, next) {
-                (Token::Number(value), _) => Term::Number(*value),
+                (Token::Number(value), _) => Expression::Number(*value),
                 (Token::Name(name), _) if is_keyword(name) => {
                     return fault(format!("`{name}` must start a statement"));
                 }
@@ -105,16 +105,20 @@ impl<'a> Expression<'a> {
                     (self.assignments, *tokens) = (self.assignments + 1, &rest[1..]);
                     continue;
                 }
-                (Token::Name(name), _) => Term::variable(variable(name)),
+                (Token::Name(name), _) => Expression::Variable(variable(name).into()),
                 (Token::Sign("+") | Token::LineEnd, _) => continue,
                 (Token::Sign("-"), _) => {
-                    self.defer(Operation::Negate, Binding::Power, offset);
+                    self.defer(Operation::Call(NEGATE), Binding::Power, offset);
                     may_assign = false;
                     continue;
                 }
                 (Token::Sign(bracket @ ("(" | "|")), _) => {
                     if *bracket == "|" {
-                        self.defer(Operation::Modulus, Binding::Power, offset);
+                        self.defer(
+                            Operation::Call(Primitive::Plain(Function::Norm)),
+                            Binding::Power,
+                            offset,
+                        );
                     }
                     self.brackets.push((offset, bracket));
                     may_assign = true;
@@ -181,13 +185,16 @@ impl<'a> Expression<'a> {
                 (Operation::Binary(operator), right) => {
                     let (left, left_depth) = pop();
                     depth = depth.max(left_depth);
-                    functions::operate(operator, left, right)
+                    Expression::Binary(operator, [left, right].into())
                 }
-                (Operation::Negate, Term::Number(value)) => Term::Number(Cx::ZERO - value),
-                (Operation::Negate, last) => Term::call(Function::Negate, last),
-                (Operation::Modulus, last) => Term::call(Function::Norm, last),
-                (Operation::Call(function), last) => self.functions.call(function, last),
-                (Operation::Assign(name), last) => Term::Assign(variable(name).into(), last.into()),
+                // The sign is a part of the number, so its imaginary part stays +0.
+                (Operation::Call(NEGATE), Expression::Number(value)) => {
+                    Expression::Number(Cx::ZERO - value)
+                }
+                (Operation::Call(function), last) => Expression::Call(function, last.into()),
+                (Operation::Assign(name), last) => {
+                    Expression::Assign(variable(name).into(), last.into())
+                }
             };
             if depth == MAX_DEPTH {
                 let message = format!("operations may be nested {MAX_DEPTH} deep at most");

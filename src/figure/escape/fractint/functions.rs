@@ -3,6 +3,7 @@
 //! Where they differ from the principal values, pictures show it: the logarithm and every power of
 //! zero are zero, and a negated real number lies below a branch cut, since its imaginary part is −0.
 
+use super::zeros::JUST_BELOW;
 use crate::base::error::{Result, refuse};
 use crate::base::number::Cx;
 use crate::base::text::unknown_name;
@@ -114,10 +115,6 @@ impl Functions {
         let times_i =
             |sign, a| Term::binary(Operator::Multiply, Term::Number(Cx::new(0.0, sign)), a);
         let acosh = || call(Log, add(z(), call(Sqrt, subtract(call(Square, z()), one()))));
-        let argument = match function {
-            Primitive::Plain(Log | Sqrt) => off_the_cut(argument),
-            _ => argument,
-        };
         let definition = match function {
             Primitive::Identity => return argument,
             Primitive::Constant(value) => Term::real(value),
@@ -130,8 +127,10 @@ impl Functions {
             Primitive::Plain(Acosh) => acosh(),
             Primitive::Plain(Acos) => times_i(-1.0, acosh()),
             Primitive::Plain(Asin) => {
-                let root =
-                    call(Sqrt, nudged(subtract(one(), call(Square, z())), call(Negate, z())));
+                let root = call(
+                    Sqrt,
+                    nudged(subtract(one(), call(Square, z())), is_negative(call(Negate, z()))),
+                );
                 times_i(-1.0, call(Log, add(times_i(1.0, z()), root)))
             }
             Primitive::Plain(function) => return call(function, argument),
@@ -146,8 +145,7 @@ pub fn operate(operator: Operator, left: Term, right: Term) -> Term {
         Operator::Equal | Operator::NotEqual => Term::binary(operator, real(left), real(right)),
         Operator::Power => {
             let literal = if let Term::Number(Cx { re, im: 0.0 }) = right { re } else { f64::NAN };
-            let (vanishes, is_whole) = (literal > 0.0, literal.fract() == 0.0);
-            let left = if is_whole { left } else { off_the_cut(left) };
+            let vanishes = literal > 0.0;
             // The exponent may use `ARGUMENT` too, so the test of the base comes before it.
             let first = Term::Assign(ARGUMENT.into(), left.into());
             let power = Term::binary(operator, Term::variable(ARGUMENT), right);
@@ -158,7 +156,7 @@ pub fn operate(operator: Operator, left: Term, right: Term) -> Term {
 }
 
 /// `value`, once `first` has been evaluated for the assignments in it.
-fn after(first: Term, value: Term) -> Term {
+pub fn after(first: Term, value: Term) -> Term {
     Term::Choice([Term::real(0.0), first, value].into())
 }
 
@@ -192,22 +190,27 @@ fn sign_of_zero(term: &Term) -> Option<Term> {
     }
 }
 
-/// The term, on the side of the negative real axis that Fractint would have it on.
-fn off_the_cut(term: Term) -> Term {
+/// The term, on the side of the negative real axis that the first revision of the rules gives it.
+/// That side is not always Fractint's, but stored scenes rely on it.
+pub fn off_the_cut(term: Term) -> Term {
     match sign_of_zero(&term) {
-        Some(sign) => {
-            let first = Term::Assign(ARGUMENT.into(), term.into());
-            after(first, nudged(Term::variable(ARGUMENT), sign))
-        }
+        Some(sign) => lowered_if(is_negative(sign), term),
         None => term,
     }
 }
 
-/// The compiler's zeros have no sign, so a negative number is moved down if `sign` is negative too,
-/// by so little that it changes only a part that is zero.
-fn nudged(value: Term, sign: Term) -> Term {
-    let is_negative = |term| Term::binary(Operator::Less, term, Term::real(0.0));
-    let is_below = Term::binary(Operator::And, is_negative(value.clone()), is_negative(sign));
-    let nudge = Term::binary(Operator::Multiply, is_below, Term::Number(Cx::new(0.0, -1e-100)));
+/// The term, below the cut where `is_below` is true.
+pub fn lowered_if(is_below: Term, term: Term) -> Term {
+    after(Term::Assign(ARGUMENT.into(), term.into()), nudged(Term::variable(ARGUMENT), is_below))
+}
+
+fn is_negative(term: Term) -> Term {
+    Term::binary(Operator::Less, term, Term::real(0.0))
+}
+
+/// The compiler's zeros have no sign, so a negative number is moved down where `is_below` is true.
+fn nudged(value: Term, is_below: Term) -> Term {
+    let is_below = Term::binary(Operator::And, is_negative(value.clone()), is_below);
+    let nudge = Term::binary(Operator::Multiply, is_below, Term::Number(JUST_BELOW));
     Term::binary(Operator::Add, value, nudge)
 }

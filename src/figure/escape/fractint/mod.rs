@@ -2,7 +2,8 @@
 //!
 //! | Stage | Gives | In |
 //! |---|---|---|
-//! | Reading a formula, or one of the [`types`] | statements | [`lexer`], [`parser`], [`expression`], [`functions`] |
+//! | Reading a formula, or one of the [`types`] | its [`syntax`] | [`lexer`], [`parser`], [`expression`] |
+//! | Applying Fractint's arithmetic | statements | [`translate`], [`zeros`], [`functions`] |
 //! | Adding what the view and the colouring need | more statements | [`script`] |
 //! | The family's own engine | counts and reports | [`orbits`] |
 //! | Numbering | an index for each sample | [`index`], [`scale`] |
@@ -18,8 +19,11 @@ mod parser;
 mod scale;
 mod script;
 pub mod settings;
+mod syntax;
+mod translate;
 pub mod types;
 pub mod values;
+mod zeros;
 
 use super::OrbitCache;
 use super::color::measure::Smoothing;

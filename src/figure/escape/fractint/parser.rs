@@ -1,22 +1,21 @@
-//! Fractint's formula language, `start : step, test`, as the compiler's statements.
+//! Fractint's formula language, `start : step, test`, as statements.
 
-use super::expression::Expression;
+use super::expression::Reader;
 use super::functions::Functions;
 use super::lexer::{Source, Token};
+use super::syntax::{Expression, Statement};
 use crate::base::error::Result;
-use crate::figure::escape::formula::form::{Statement, Term};
 use std::collections::BTreeSet;
 
 const MAX_STATEMENTS: usize = 2000;
 const MAX_NESTING: usize = 200;
-/// Every statement leaves its value here, since whichever runs last is the test.
-pub const LAST_VALUE: &str = "#last";
 
 pub struct Parsed {
     pub init: Vec<Statement>,
     pub step: Vec<Statement>,
     /// Every variable and function that it mentions.
     pub names: BTreeSet<String>,
+    pub functions: Functions,
 }
 
 /// The compiler's name for a variable. Its own `z` is [what we report](super::script).
@@ -44,7 +43,7 @@ pub fn parse(source: &Source, functions: &Functions) -> Result<Parsed> {
     if step.is_empty() {
         return Err(source.fault(source.end(), "the formula has no step and no test"));
     }
-    Ok(Parsed { init, step, names })
+    Ok(Parsed { init, step, names, functions })
 }
 
 struct Parser<'a> {
@@ -120,14 +119,13 @@ impl<'a> Parser<'a> {
         Ok(Statement::If { condition, then, otherwise })
     }
 
-    fn statement(&mut self) -> Result<Term> {
+    fn statement(&mut self) -> Result<Expression> {
         self.statements += 1;
         if self.statements > MAX_STATEMENTS {
             let message = format!("a formula may have {MAX_STATEMENTS} statements at most");
             return Err(self.source.fault(self.rest[0].0, message));
         }
-        let value = Expression::read(&mut self.rest, self.source, &self.functions)?;
-        Ok(Term::Assign(LAST_VALUE.into(), value.into()))
+        Reader::read(&mut self.rest, self.source, &self.functions)
     }
 }
 

@@ -8,8 +8,9 @@ use super::functions::{Functions, Primitive};
 use super::index::Indexer;
 use super::lexer::Source;
 use super::orbits::Counting;
-use super::parser::{LAST_VALUE, Parsed, parse};
+use super::parser::parse;
 use super::settings::{PARAMETERS, Settings};
+use super::translate::{LAST_VALUE, translate};
 use super::values::{BailoutTest, Inside, Outside, Paint, Symmetry};
 use crate::base::error::Result;
 use crate::base::geometry::{Point, Rect};
@@ -53,7 +54,7 @@ pub fn script(
     viewport: &Viewport,
 ) -> Result<Script> {
     let (own, (parameters, functions)) = (settings.fractal_type()?, settings.arguments()?);
-    let Parsed { init, step, names } = match &settings.formula {
+    let parsed = match &settings.formula {
         Some(text) => parse(&Source::whole(text), &functions).map_err(|e| e.at("the formula"))?,
         None => {
             let text = own.formula().replace("bounded", bounded(settings.bailout_test.get()));
@@ -87,7 +88,7 @@ pub fn script(
         constants.extend([("#circle", Cx::new(square, 0.0)), ("#pole", center)]);
         before.init += "pixel = #pole + #circle / conj(pixel - #pole)\n";
     }
-    if names.contains("rand") {
+    if parsed.names.contains("rand") {
         before.step += NEXT_RANDOM;
     }
     if own.is_built_in() {
@@ -107,6 +108,7 @@ pub fn script(
     }
 
     constants.extend(reals.into_iter().map(|(name, value)| (name, Cx::new(value, 0.0))));
+    let [init, step] = translate(&parsed, settings.is_revised().then_some(&constants));
     let given = constants.into_iter().map(|(name, value)| (name, Term::Number(value)));
     let given = given.chain([("pixel", Term::Pixel)]);
     let given = given.map(|(name, value)| Statement::assign(name, value)).collect();
@@ -124,7 +126,10 @@ pub fn script(
 fn ours(code: &str) -> Result<Vec<Statement>> {
     match code.trim() {
         "" => Ok(Vec::new()),
-        code => Ok(parse(&Source::ours(code), &Functions::default())?.step),
+        code => {
+            let [_, step] = translate(&parse(&Source::ours(code), &Functions::default())?, None);
+            Ok(step)
+        }
     }
 }
 

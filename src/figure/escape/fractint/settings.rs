@@ -13,6 +13,8 @@ use crate::picture::settings::Paletted;
 pub const PARAMETERS: [&str; 5] = ["p1", "p2", "p3", "p4", "p5"];
 /// The last release, 20.04.
 pub const LAST_RELEASE: u32 = 2004;
+/// The revision of the rules that files are read with.
+pub const LATEST_REVISION: u32 = 2;
 
 kinds! {
     /// One of Fractint's escape-time types or formulas, coloured as it colours them.
@@ -49,6 +51,8 @@ settings! {
         symmetry(name: &str): Symmetry = Symmetry::None => flag("NAME");
         /// The release of Fractint to follow where they differ, like 1960 for 19.6
         release(number: u32): u32 = LAST_RELEASE => whole("N", 100..=9999);
+        /// The revision of the rules: 2, which files get, is closer to Fractint than 1
+        revision(number: u32): u32 = 1 => whole("N", 1..=LATEST_REVISION as u64);
     }
     Color for [Fractint] {
         /// The inside's index in the palette, or maxiter, zmag, bof60, bof61, epsiloncross,
@@ -115,6 +119,11 @@ impl Settings {
             }
         }
         Ok((values, functions))
+    }
+
+    /// Whether the rules are those of the second revision. Scenes from before it have the first.
+    pub fn is_revised(&self) -> bool {
+        self.revision.get() >= 2
     }
 
     pub fn bailout_radius(&self) -> Result<f64> {
