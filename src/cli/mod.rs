@@ -60,7 +60,10 @@ fn execute(name: &str, matches: &ArgMatches, terminal: &Terminal) -> Result<()> 
     }
     let level = Level::named(text(matches, "simd").unwrap_or("auto"))
         .map_err(|error| error.at("--simd"))?;
-    context.worker = Worker { level, cancel: signals::cancel_on_interrupt() };
+    // A listing has nothing to tidy up, so an interrupt may end it at once.
+    if name != "list" {
+        context.worker = Worker { level, cancel: signals::cancel_on_interrupt() };
+    }
 
     match name {
         "list" if flag(matches, "options") => print(format!("{:#}\n", catalogue::json())),

@@ -8,7 +8,7 @@ use proptest::prelude::*;
 const SIZE: [usize; 2] = [24, 18];
 /// Off every axis, so that no pixel is on a branch cut or a border.
 const CORNERS: &str = "corners=-2.03/1.31/-1.17/1.335";
-const MAX_ITER: u32 = 30;
+pub const MAX_ITER: u32 = 30;
 
 fn try_open(name: &str, text: &str) -> Result<Scene, String> {
     let folder = Folder::new();
@@ -18,16 +18,16 @@ fn try_open(name: &str, text: &str) -> Result<Scene, String> {
 }
 
 /// A palette in which each colour's red is its index.
-fn par(words: &str, formula: &str) -> Scene {
+pub fn par(words: &str, formula: &str) -> Scene {
     let head = format!("reset=2004 {CORNERS} maxiter={MAX_ITER} colors=#000000<254>#ff0000");
     try_open("a.par", &format!("A {{ {head}\n{words} }}\nfrm:F {{\n{formula}\n}}")).unwrap()
 }
 
-fn formula(words: &str, formula: &str) -> Scene {
+pub fn formula(words: &str, formula: &str) -> Scene {
     par(&format!("type=formula formulaname=f {words}"), formula)
 }
 
-fn indices(scene: &Scene) -> Vec<u32> {
+pub fn indices(scene: &Scene) -> Vec<u32> {
     scene.render().to_image().unwrap().pixels().map(|pixel| pixel[0].into()).collect()
 }
 
@@ -37,7 +37,7 @@ fn shares() -> impl Iterator<Item = [f64; 2]> {
     (0..SIZE[0] * SIZE[1]).map(move |index| [share(index % SIZE[0], 0), share(index / SIZE[0], 1)])
 }
 
-fn pixels() -> impl Iterator<Item = C> {
+pub fn pixels() -> impl Iterator<Item = C> {
     shares().map(|[x, y]| C::new(-2.03 + 3.34 * x, 1.335 - 2.505 * y))
 }
 
@@ -58,7 +58,7 @@ fn count((points, has_ended): (Vec<C>, bool)) -> f64 {
     if has_ended { points.len() as f64 } else { -1.0 }
 }
 
-fn mandel(c: C) -> (Vec<C>, bool) {
+pub fn mandel(c: C) -> (Vec<C>, bool) {
     orbit(c, 4.0, |z| z * z + c)
 }
 
@@ -253,19 +253,13 @@ fn formulas_know_their_pixel() {
 fn built_in_types_count_as_fractint_does() {
     let k = C::new(-0.4, 0.6);
     let julia = |z: C| count(orbit(z * z + k, 4.0, |z| z * z + k));
-    let phoenix = |z: C| {
-        let mut before = C::ZERO;
-        count(orbit(z, 4.0, |z| z * z + k.re + k.im * std::mem::replace(&mut before, z)))
-    };
-    let cases: [(&str, &dyn Fn(C) -> f64); 8] = [
+    let cases: [(&str, &dyn Fn(C) -> f64); 6] = [
         ("type=mandel", &|c| count(mandel(c))),
         ("type=mandel params=-.4/.6", &|c| count(orbit(c + k, 4.0, |z| z * z + c))),
         ("type=mandel initorbit=-.4/.6 bailout=9", &|c| count(orbit(k, 9.0, |z| z * z + c))),
         ("type=mandel invert=0.5/0/0", &|c| count(mandel(0.5 / c.conj()))),
         ("type=julia params=-.4/.6", &julia),
         ("type=manzpower params=0/0/3", &|c| count(orbit(c, 4.0, |z| z.powi(3) + c))),
-        ("type=phoenix params=-.4/.6", &phoenix),
-        ("type=fn*fn function=cos/sqr", &|z| count(orbit(z, 64.0, |z| z.cos() * z * z))),
     ];
     for (words, plain) in cases {
         assert_eq!(numbers(&par(words, "")), pixels().map(plain).collect::<Vec<_>>(), "{words}");
@@ -400,6 +394,71 @@ fn a_deep_view_keeps_its_digits() {
     assert!(
         counts.iter().all(|&count| count > 100.0) && counts.iter().any(|&count| count != counts[0])
     );
+}
+
+#[test]
+fn a_deep_view_may_have_a_small_bailout() {
+    // The orbit of i is exact in f64, so a pixel's difference from it can be followed plainly.
+    let plain = shares().map(|[x, y]| {
+        let offset = C::new((2.0 * x - 1.0) / 0.75, 1.0 - 2.0 * y) * 1e-25;
+        let (mut center, mut difference) = (C::i(), offset);
+        let has_escaped = |_: &u32| {
+            difference = (2.0 * center + difference) * difference + offset;
+            center = center * center + C::i();
+            (center + difference).norm_sqr() >= 3.0
+        };
+        (1..200).find(has_escaped).map_or(-1.0, f64::from)
+    });
+    let counts = numbers(&par("center-mag=0/1/1e25 maxiter=200 bailout=3", ""));
+    assert_eq!(counts, plain.collect::<Vec<_>>());
+}
+
+#[test]
+fn a_heading_may_have_anything_after_its_symmetry() {
+    let symmetry = |heading: &str| {
+        let text =
+            format!("A {{ type=formula formulaname=F }}\n{heading}{{ z = z*z + pixel, |z| < 4 }}");
+        try_open("a.par", &text).unwrap().get("symmetry")
+    };
+    for heading in ["F(XAXIS) = ", "frm:F (xaxis)=", "F(XAXIS) by nobody ", "F(XAXIS) =\n"] {
+        assert_eq!(symmetry(heading), Some("xaxis".into()), "{heading}");
+    }
+    assert_eq!(["F=", "F = ", "F =\n"].map(symmetry), [None, None, None]);
+}
+
+#[test]
+fn a_list_may_end_with_a_slash() {
+    for words in ["center-mag=-0.5/0/0.7/1/90", "corners=-2/1/-1/1", "invert=1/0/0", "maxiter=9"] {
+        assert_eq!(par(&format!("{words}/"), "").to_toml(), par(words, "").to_toml());
+    }
+}
+
+#[test]
+fn a_formula_is_found_in_the_usual_folders() {
+    for place in ["formulas", "FORMULA", "pars/frm"] {
+        let folder = Folder::new();
+        for name in ["pars", place] {
+            std::fs::create_dir_all(folder.path(name)).unwrap();
+        }
+        folder.write(&format!("{place}/mine.frm"), "Cube { z = z^3 + pixel, |z| < 4 }");
+        folder.write("pars/a.par", "A { type=formula formulafile=mine.frm formulaname=cube }");
+        let scene = Scene::open(folder.path("pars/a.par")).unwrap();
+        assert_eq!(scene.get("formula").unwrap(), "z = z^3 + pixel, |z| < 4");
+    }
+}
+
+#[test]
+fn each_of_many_sets_finds_its_own_formula() {
+    let folder = Folder::new();
+    let many = |entry: fn(usize) -> String| (0..2000).map(entry).collect::<String>();
+    folder.write("a.par", many(|at| format!("S{at} {{ type=formula formulaname=F{at} }}\n")));
+    folder.write("b.frm", many(|at| format!("F{at} {{ z = z{} }}\n", ["", "+"][at % 2])));
+    let listed = String::from_utf8(folder.run("list a.par").stdout).unwrap();
+    assert_eq!(listed.lines().count(), 2000);
+    for (at, row) in listed.lines().enumerate() {
+        let fault = format!("b.frm: line {}:", at + 1);
+        assert!(row.contains(if at % 2 == 0 { "formula" } else { &fault }), "{row}");
+    }
 }
 
 #[test]

@@ -16,6 +16,8 @@ mod flames;
 mod formats;
 mod formulas;
 mod fractint;
+mod fractint_releases;
+mod fractint_types;
 mod frozen;
 mod imports;
 mod kernels;

@@ -37,14 +37,6 @@ pub fn pointing_at(source: &str, offset: usize, message: impl std::fmt::Display)
     Error::input(format!("{message}, at column {}\n    {shown}\n    {indent}^", column + 1))
 }
 
-/// The same in a text of many lines.
-pub fn pointing_at_line(text: &str, offset: usize, message: impl std::fmt::Display) -> Error {
-    let start = text[..offset].rfind('\n').map_or(0, |end| end + 1);
-    let line = text[start..].lines().next().unwrap_or_default();
-    pointing_at(line, (offset - start).min(line.len()), message)
-        .at(format_args!("line {}", line_of(text, offset)))
-}
-
 /// The known name that is most like a misspelt one.
 fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let name = excerpt(name).to_lowercase();

@@ -1,6 +1,7 @@
 //! Finds the entries in a file, or in the text of a mail.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::ops::Range;
 
 /// Fractint keeps this many characters of a name.
@@ -64,26 +65,49 @@ pub fn entries(file: &str) -> Vec<Entry<'_>> {
     entries
 }
 
-/// The entry that a name means, in any letter case, and whether or not Fractint cut it short.
-pub fn named<'e, 'a>(entries: &'e [Entry<'a>], name: &str) -> Option<&'e Entry<'a>> {
-    let find = |len: usize| {
-        let spelt = |name: &str| name.chars().take(len).collect::<String>().to_lowercase();
-        let wanted = spelt(split_head(name).0);
-        entries.iter().find(|entry| spelt(entry.name) == wanted)
-    };
-    find(usize::MAX).or_else(|| find(NAME_LEN))
+/// Entries, and the place of each name among them.
+pub struct Index<'a> {
+    pub entries: Vec<Entry<'a>>,
+    /// By each of [`keys`].
+    places: [HashMap<String, usize>; 2],
+}
+
+impl<'a> Index<'a> {
+    pub fn new(entries: Vec<Entry<'a>>) -> Self {
+        let mut places = [HashMap::new(), HashMap::new()];
+        for (place, entry) in entries.iter().enumerate() {
+            for (places, key) in places.iter_mut().zip(keys(entry.name)) {
+                places.entry(key).or_insert(place);
+            }
+        }
+        Self { entries, places }
+    }
+
+    /// The entry that a name means, in any letter case, and whether or not Fractint cut it short.
+    pub fn named(&self, name: &str) -> Option<&Entry<'a>> {
+        let mut tries = self.places.iter().zip(keys(split_head(name).0));
+        tries.find_map(|(places, key)| places.get(&key)).map(|&place| &self.entries[place])
+    }
+}
+
+/// A name in lower case: whole, and as much as Fractint keeps.
+fn keys(name: &str) -> [String; 2] {
+    [usize::MAX, NAME_LEN].map(|len| name.chars().take(len).collect::<String>().to_lowercase())
 }
 
 fn is_name(text: &str) -> bool {
     let (name, note) = split_head(text);
-    !name.is_empty() && !name.contains('=') && (!note.is_empty() || name == text.trim())
+    let is_alone = name == text.trim().trim_end_matches('=').trim_end();
+    !name.is_empty() && !name.contains('=') && (!note.is_empty() || is_alone)
 }
 
-/// The first word, and what is in the brackets that end the head.
+/// The first word, and what is in the brackets after it. Fractint skips the rest, like an `=`.
 fn split_head(head: &str) -> (&str, &str) {
     // Some formulas suggest settings in square brackets, which Fractint passes over.
-    let head = head.split('[').next().unwrap_or(head).trim();
-    let noted = head.strip_suffix(')').and_then(|head| head.rsplit_once('('));
+    let head = head.split('[').next().unwrap_or(head).trim().trim_end_matches('=');
+    let is_apart = |rest: &str| rest.is_empty() || rest.starts_with([' ', '\t', '=']);
+    let closed = head.rsplit_once(')').filter(|(_, rest)| is_apart(rest));
+    let noted = closed.and_then(|(head, _)| head.rsplit_once('('));
     let (name, note) = noted.unwrap_or((head, ""));
     (name.split_whitespace().next().unwrap_or_default(), note.trim())
 }

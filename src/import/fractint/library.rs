@@ -1,64 +1,111 @@
 //! Finds what a parameter set refers to: a formula, a grammar, some maps or a palette.
 
 use super::Kind;
-use super::entry::{self, Entry};
+use super::entry::{self, Entry, Index};
 use crate::base::error::{Result, refuse};
 use crate::base::text::{self, excerpt};
 use crate::scene::Scene;
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
+use std::collections::HashMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
-/// Where Iterated Dynamics keeps each kind of file, beside its folder of `.par` files.
-const SIBLINGS: [&str; 4] = ["formula", "lsystem", "ifs", "map"];
+/// Where Fractint and Iterated Dynamics keep each kind of file, in the singular.
+const FOLDERS: [&str; 5] = ["formula", "frm", "lsystem", "ifs", "map"];
 
-/// A file, and those near it. A parameter set can name no others: its paths are those of the
-/// machine that it was made on, and whatever it takes in is passed on inside the PNG.
-pub struct Library<'a> {
-    text: &'a str,
+/// The files near a file. A parameter set can name no others: its paths are those of the machine
+/// that it was made on, and whatever it takes in is passed on inside the PNG.
+pub struct Neighbors<'a> {
     folder: &'a Path,
-    files: OnceCell<Vec<PathBuf>>,
+    files: OnceCell<Vec<File>>,
 }
 
-impl<'a> Library<'a> {
-    pub fn new(text: &'a str, path: &'a Path) -> Self {
+struct File {
+    path: PathBuf,
+    /// `None` if it can't be read.
+    text: OnceCell<Option<String>>,
+}
+
+impl<'a> Neighbors<'a> {
+    pub fn of(path: &'a Path) -> Self {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-        Self { text, folder: folder.unwrap_or(Path::new(".")), files: OnceCell::new() }
+        Self { folder: folder.unwrap_or(Path::new(".")), files: OnceCell::new() }
     }
 
-    fn files(&self, extension: &str) -> impl Iterator<Item = &PathBuf> {
+    /// Those in the same folder, and then those in the usual folders inside it and beside it.
+    fn files(&self, extension: &str) -> impl Iterator<Item = &File> {
         let all = self.files.get_or_init(|| {
-            let siblings = SIBLINGS.map(|name| self.folder.join("..").join(name));
-            let folders = [self.folder.into()].into_iter().chain(siblings);
-            folders.flat_map(|folder: PathBuf| text::list_folder(&folder)).collect()
+            let own = text::list_folder(self.folder);
+            let outer = text::list_folder(&self.folder.join(".."));
+            let is_usual = |path: &&PathBuf| {
+                let is_named = |name: &str| is(path.file_name(), name);
+                FOLDERS.iter().any(|name| is_named(name) || is_named(&format!("{name}s")))
+            };
+            let folders = own.iter().chain(&outer).filter(is_usual);
+            let paths = own.iter().cloned().chain(folders.flat_map(|path| text::list_folder(path)));
+            let is_useful = |path: &PathBuf| {
+                ["frm", "l", "ifs", "map"].iter().any(|own| is(path.extension(), own))
+                    && text::is_file(path)
+            };
+            paths.filter(is_useful).map(|path| File { path, text: OnceCell::new() }).collect()
         });
-        all.iter().filter(move |path| is(path.extension(), extension) && text::is_file(path))
+        all.iter().filter(move |file| is(file.path.extension(), extension))
     }
 
     /// The file with this name, in any letter case, and with or without its extension.
-    pub fn file(&self, name: &str, extension: &str) -> Option<&PathBuf> {
+    fn file(&self, name: &str, extension: &str) -> Option<&File> {
         let name = name.rsplit(['/', '\\', ':']).next().unwrap_or(name);
-        self.files(extension).find(|path| is(path.file_name(), name) || is(path.file_stem(), name))
+        let is_meant = |path: &Path| is(path.file_name(), name) || is(path.file_stem(), name);
+        self.files(extension).find(|file| is_meant(&file.path))
+    }
+}
+
+impl File {
+    fn text(&self) -> Option<&str> {
+        let read = || text::read_file(&self.path).ok().map(|text| entry::unquoted(&text).into());
+        self.text.get_or_init(read).as_deref()
+    }
+}
+
+/// The entries of one kind in a neighbour, or in the file itself.
+type Shelf<'a> = (Kind, Option<&'a Path>);
+
+/// The entries of a file and of its neighbours. Each file is read once, however many sets use it.
+pub struct Library<'a> {
+    text: &'a str,
+    neighbors: &'a Neighbors<'a>,
+    indices: RefCell<HashMap<Shelf<'a>, Rc<Index<'a>>>>,
+}
+
+impl<'a> Library<'a> {
+    pub fn new(text: &'a str, neighbors: &'a Neighbors<'a>) -> Self {
+        Self { text, neighbors, indices: RefCell::default() }
+    }
+
+    pub fn file(&self, name: &str, extension: &str) -> Option<&Path> {
+        self.neighbors.file(name, extension).map(|file| &*file.path)
     }
 
     /// An entry's scene and its note. As in Fractint, the parameter set's own file comes first,
     /// then the file that it names, and then any other of the kind.
     pub fn find(&self, kind: Kind, name: &str, file: Option<&str>) -> Result<(Scene, String)> {
-        let search = |text: &str| {
+        let search = |path: Option<&'a Path>, text: &'a str| {
+            let make = || Rc::new(Index::new(kind.entries(text)));
+            let index = self.indices.borrow_mut().entry((kind, path)).or_insert_with(make).clone();
             let read = |entry: &Entry| Ok((kind.scene(entry, self)?, entry.note.to_owned()));
-            entry::named(&kind.entries(text), name).map(read)
+            index.named(name).map(read)
         };
-        if let Some(found) = search(self.text) {
+        if let Some(found) = search(None, self.text) {
             return found;
         }
-        let named = file.and_then(|file| self.file(file, kind.extension()));
-        for path in named.into_iter().chain(self.files(kind.extension())) {
-            let text = match text::read_file(path) {
-                Err(_) if Some(path) != named => continue,
-                text => text?,
-            };
-            if let Some(found) = search(&entry::unquoted(&text)) {
-                return found.map_err(|error| error.at(path.display()));
+        let named = file.and_then(|file| self.neighbors.file(file, kind.extension()));
+        if let Some(unreadable) = named.filter(|file| file.text().is_none()) {
+            text::read_file(&unreadable.path)?;
+        }
+        for file in named.into_iter().chain(self.neighbors.files(kind.extension())) {
+            if let Some(found) = file.text().and_then(|text| search(Some(&file.path), text)) {
+                return found.map_err(|error| error.at(file.path.display()));
             }
         }
         let wanted = file.map_or_else(|| format!("its .{} file", kind.extension()), excerpt);

@@ -7,6 +7,7 @@ mod library;
 mod maps;
 mod par;
 mod region;
+mod releases;
 mod words;
 
 use crate::base::error::{Error, Result, refuse};
@@ -14,8 +15,8 @@ use crate::base::text::{excerpt, unknown_name};
 use crate::figure::escape::fractint::{self, settings::LATEST_REVISION, settings::Settings};
 use crate::picture::size::Size;
 use crate::scene::{Figure, Options, Scene};
-use entry::Entry;
-use library::Library;
+use entry::{Entry, Index};
+use library::{Library, Neighbors};
 use std::collections::HashSet;
 use std::path::Path;
 
@@ -24,7 +25,7 @@ const NO_ENTRIES: &str = "it has no entries, which look like `Name { … }`";
 const SIZE: [u32; 2] = [2048, 1536];
 
 /// What the entries of a file are.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Kind {
     Grammar,
     Maps,
@@ -108,7 +109,8 @@ impl Kind {
 /// The scene of a file's only entry, or of the one with this name or number.
 pub fn scene(text: &str, path: &Path, kind: Kind, name: Option<&str>) -> Result<Scene> {
     let text = entry::unquoted(text);
-    let entries = kind.entries(&text);
+    let index = Index::new(kind.entries(&text));
+    let entries = &index.entries;
     let numbered = |name: &str| entries.get(name.trim().parse::<usize>().ok()?.checked_sub(1)?);
     let entry = match (name, &entries[..]) {
         (_, []) => refuse!("{NO_ENTRIES}"),
@@ -118,20 +120,20 @@ pub fn scene(text: &str, path: &Path, kind: Kind, name: Option<&str>) -> Result<
             entries.len(),
             excerpt(first.name)
         ),
-        (Some(name), _) => {
-            entry::named(&entries, name).or_else(|| numbered(name)).ok_or_else(|| {
-                Error::input(unknown_name("entry", name, entries.iter().map(|entry| entry.name)))
-            })?
-        }
+        (Some(name), _) => index.named(name).or_else(|| numbered(name)).ok_or_else(|| {
+            Error::input(unknown_name("entry", name, entries.iter().map(|entry| entry.name)))
+        })?,
     };
-    let scene = kind.scene(entry, &Library::new(&text, path));
+    let neighbors = Neighbors::of(path);
+    let scene = kind.scene(entry, &Library::new(&text, &neighbors));
     scene.map_err(|error| error.at(format_args!("entry {}", excerpt(entry.name))))
 }
 
 /// The name of each entry, and its scene or its fault.
 pub fn scenes(text: &str, path: &Path, kind: Kind) -> Vec<(String, Result<Scene>)> {
     let text = entry::unquoted(text);
-    let library = Library::new(&text, path);
+    let neighbors = Neighbors::of(path);
+    let library = Library::new(&text, &neighbors);
     let read = |entry: &Entry| (entry.name.to_owned(), kind.scene(entry, &library));
     kind.entries(&text).iter().map(read).collect()
 }
@@ -154,7 +156,7 @@ pub fn list(text: &str, path: &Path, kind: Kind) -> Result<Vec<(String, String)>
 
 /// The scene keeps the formula's text, comments and all, since those credit its author.
 fn formula_scene(entry: &Entry) -> Result<Scene> {
-    fractint::check(entry.file, entry.span.clone())?;
+    fractint::check(entry.file, entry.span.clone(), entry.line)?;
     let lines: Vec<&str> = entry.file[entry.span.clone()].trim().lines().map(str::trim).collect();
     let mut settings = Settings { formula: Some(lines.join("\n")), ..Settings::new() };
     settings.revision.given = Some(LATEST_REVISION);

@@ -2,11 +2,11 @@
 
 use super::entry::Entry;
 use super::library::Library;
-use super::{Kind, SIZE, colors, region, words};
+use super::{Kind, SIZE, colors, region, releases, words};
 use crate::base::error::{Error, Result, refuse};
 use crate::base::option::{Input, Value, flag};
 use crate::base::text::{Settings, excerpt};
-use crate::figure::escape::fractint::settings::{self as fractint, LAST_RELEASE, LATEST_REVISION};
+use crate::figure::escape::fractint::settings::{self as fractint, LATEST_REVISION};
 use crate::figure::escape::fractint::types::Type;
 use crate::figure::escape::fractint::values::{BailoutTest, Inside, Outside, Paint, Symmetry};
 use crate::figure::lsystem::settings::ColorBy;
@@ -35,7 +35,7 @@ const IFS_CORNERS: [f64; 4] = [-8.0, 8.0, -1.0, 11.0];
 pub fn scene(entry: &Entry, library: &Library) -> Result<Scene> {
     let (words, mut notes) = (words::read(entry), Vec::new());
     refuse_other_pictures(&words)?;
-    let release = words.get("reset", release)?;
+    let release = words.get("reset", releases::read)?;
     let name = words.get_or("type", "mandel", |name| Ok(name.text.to_ascii_lowercase()))?;
     let palette = colors::read(&words, library, &mut notes);
     let mut scene = match name.trim_end_matches('*') {
@@ -80,15 +80,6 @@ fn refuse_other_pictures(words: &Settings) -> Result<()> {
         refuse!("pictures made from other pictures are not supported")
     })?;
     Ok(())
-}
-
-/// A bare `reset` is from before they had numbers. Iterated Dynamics counts from 1.0 again.
-fn release(value: Input) -> Result<u32> {
-    match value.text {
-        "" | "0" => Ok(1730),
-        text if text.contains('/') => Ok(LAST_RELEASE),
-        _ => value.whole(1..=9999).map(|number| if number < 200 { LAST_RELEASE } else { number }),
-    }
 }
 
 /// A list like `1/-2.5/0`, in which an empty place is 0.
@@ -186,6 +177,7 @@ fn escape_time(
     (settings.release.given, settings.revision.given) = (release, Some(LATEST_REVISION));
     read_orbits(words, &mut settings, &picture)?;
     read_coloring(words, &mut settings)?;
+    releases::update(&mut settings)?;
     read_symmetry(words, &declared, &mut settings)?;
     Ok(Scene::saying(Figure::Fractint, Options { picture, family: settings.into() }))
 }

@@ -38,7 +38,8 @@ pub fn read(entry: &Entry) -> Settings<'static> {
     }
     let setting = |(line, column, word): (usize, usize, String)| {
         let (key, value) = word.split_once('=').unwrap_or((&word, ""));
-        Setting::new(line, key.to_owned(), value.to_owned()).in_column(column)
+        // Fractint takes no notice of a `/` at the end of a list.
+        Setting::new(line, key.to_owned(), value.trim_end_matches('/').to_owned()).in_column(column)
     };
     Settings(words.into_iter().rev().map(setting).collect())
 }

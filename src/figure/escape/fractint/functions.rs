@@ -82,12 +82,18 @@ pub struct Functions {
     pub chosen: [Primitive; 4],
     /// Whether `sqr` must leave its argument's squared modulus in `lastsqr`.
     pub keeps_last_square: bool,
+    /// What every power of zero is.
+    pub power_of_zero: Cx,
 }
 
 impl Default for Functions {
     fn default() -> Self {
         let chosen = [Function::Sin, Function::Square, Function::Sinh, Function::Cosh];
-        Self { chosen: chosen.map(Primitive::Plain), keeps_last_square: false }
+        Self {
+            chosen: chosen.map(Primitive::Plain),
+            keeps_last_square: false,
+            power_of_zero: Cx::ZERO,
+        }
     }
 }
 
@@ -123,7 +129,7 @@ impl Functions {
             Primitive::Plain(Square) if self.keeps_last_square => {
                 after(Term::Assign("lastsqr".into(), call(Norm, z()).into()), call(Square, z()))
             }
-            Primitive::Plain(Log) => unless_zero(call(Log, z())),
+            Primitive::Plain(Log) => unless_zero(call(Log, z()), Cx::ZERO),
             Primitive::Plain(Acosh) => acosh(),
             Primitive::Plain(Acos) => times_i(-1.0, acosh()),
             Primitive::Plain(Asin) => {
@@ -137,21 +143,22 @@ impl Functions {
         };
         after(Term::Assign(ARGUMENT.into(), argument.into()), definition)
     }
-}
 
-pub fn operate(operator: Operator, left: Term, right: Term) -> Term {
-    let real = |term| Term::call(Function::Re, term);
-    match operator {
-        Operator::Equal | Operator::NotEqual => Term::binary(operator, real(left), real(right)),
-        Operator::Power => {
-            let literal = if let Term::Number(Cx { re, im: 0.0 }) = right { re } else { f64::NAN };
-            let vanishes = literal > 0.0;
-            // The exponent may use `ARGUMENT` too, so the test of the base comes before it.
-            let first = Term::Assign(ARGUMENT.into(), left.into());
-            let power = Term::binary(operator, Term::variable(ARGUMENT), right);
-            after(first, if vanishes { power } else { unless_zero(power) })
+    pub fn operate(&self, operator: Operator, left: Term, right: Term) -> Term {
+        let real = |term| Term::call(Function::Re, term);
+        match operator {
+            Operator::Equal | Operator::NotEqual => Term::binary(operator, real(left), real(right)),
+            Operator::Power => {
+                let literal =
+                    if let Term::Number(Cx { re, im: 0.0 }) = right { re } else { f64::NAN };
+                let vanishes = literal > 0.0 && self.power_of_zero == Cx::ZERO;
+                // The exponent may use `ARGUMENT` too, so the test of the base comes before it.
+                let first = Term::Assign(ARGUMENT.into(), left.into());
+                let power = Term::binary(operator, Term::variable(ARGUMENT), right);
+                after(first, if vanishes { power } else { unless_zero(power, self.power_of_zero) })
+            }
+            _ => Term::binary(operator, left, right),
         }
-        _ => Term::binary(operator, left, right),
     }
 }
 
@@ -160,10 +167,10 @@ pub fn after(first: Term, value: Term) -> Term {
     Term::Choice([Term::real(0.0), first, value].into())
 }
 
-/// `value`, or zero if the argument is.
-fn unless_zero(value: Term) -> Term {
+/// `value`, or `at_zero` if the argument is zero.
+fn unless_zero(value: Term, at_zero: Cx) -> Term {
     Term::Choice(
-        [Term::call(Function::Norm, Term::variable(ARGUMENT)), value, Term::real(0.0)].into(),
+        [Term::call(Function::Norm, Term::variable(ARGUMENT)), value, Term::Number(at_zero)].into(),
     )
 }
 

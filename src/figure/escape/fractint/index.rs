@@ -1,9 +1,10 @@
 //! From the end of an orbit to an index in the palette.
 
+use super::lyapunov;
 use super::palette::COLORS;
 use super::scale::Scale;
 use super::settings::Settings;
-use super::values::{Inside, Outside, Paint};
+use super::values::{BailoutTest, Inside, Outside, Paint};
 use crate::base::error::{Result, refuse};
 use crate::base::number::Cx;
 use std::f64::consts::PI;
@@ -21,6 +22,12 @@ pub struct Indexer {
     radius: f64,
     proximity: f64,
     release: u32,
+    /// Whether the cross of `epsiloncross` shows counts, and not which axis was near.
+    counts_crossings: bool,
+    /// Whether two sectors are the odd and the even quadrants, as they were before 18.27.
+    alternates_quadrants: bool,
+    /// Taken from the last z's parts before they are cut to whole numbers.
+    bias: f64,
 }
 
 impl Indexer {
@@ -30,7 +37,7 @@ impl Indexer {
             Some(&[top, slope]) => Some([top, slope]),
             Some(_) => refuse!("--potential is two numbers: the highest index, and the slope"),
         };
-        Ok(Self {
+        let mut own = Self {
             inside: settings.inside.get(),
             outside: settings.outside.get(),
             is_colored: settings.fractal_type()?.is("colored"),
@@ -42,7 +49,23 @@ impl Indexer {
             radius: settings.bailout_radius()?,
             proximity: settings.proximity.get(),
             release: settings.release.get(),
-        })
+            counts_crossings: settings.is_revised() && settings.proximity.get() < 0.0,
+            alternates_quadrants: settings.decomp == Some(2) && settings.is_before(1827),
+            bias: if had_biased_loop(settings)? { 0.5 } else { 0.0 },
+        };
+        // This type gives each point its index itself.
+        if settings.fractal_type()?.name() == lyapunov::NAME {
+            if let Paint::By(_) = own.inside {
+                own.inside = Paint::Index(1);
+            }
+            (own.outside, own.scale) = (Paint::By(Outside::Iter), None);
+            own.stop_watching();
+        }
+        Ok(own)
+    }
+
+    pub fn counts_crossings(&self) -> bool {
+        self.counts_crossings
     }
 
     /// Whether an orbit that never ends must report anything.
@@ -75,6 +98,7 @@ impl Indexer {
             *method = Outside::Iter;
         }
         (self.decomp, self.biomorph, self.potential) = (None, None, None);
+        self.alternates_quadrants = false;
     }
 
     pub fn inside(&self, report: Cx) -> u8 {
@@ -90,6 +114,7 @@ impl Indexer {
             Inside::Bof60 => report.re.sqrt() * 75.0,
             Inside::Bof61 | Inside::StarTrail => report.re,
             Inside::EpsilonCross | Inside::Period if report.re == 0.0 => self.max_iter,
+            Inside::EpsilonCross if self.counts_crossings => report.re - 1.0,
             Inside::EpsilonCross | Inside::Period => report.re,
             Inside::Fmod => self.share_of_proximity(report.re),
             Inside::Atan => self.angle(report),
@@ -105,6 +130,7 @@ impl Indexer {
         let is_limb = report.re.abs().min(report.im.abs()) < self.radius;
         self.scaled(match (self.outside, self.decomp, self.biomorph) {
             (Paint::Index(index), ..) => return wrapped(index.into()),
+            _ if self.alternates_quadrants => 2.0 - sector(report, 4) % 2.0,
             (_, Some(sectors), _) => sector(report, sectors),
             (_, _, Some(index)) if is_limb && !self.measures_outside() => index.into(),
             (Paint::By(method), ..) => self.number(method, count, report),
@@ -115,11 +141,11 @@ impl Indexer {
         let number = match method {
             Outside::Iter => return count,
             Outside::Fmod => return self.share_of_proximity(re),
-            Outside::Real => count + re.trunc() + 7.0,
-            Outside::Imaginary => count + im.trunc() + 7.0,
+            Outside::Real => count + (re - self.bias).trunc() + 7.0,
+            Outside::Imaginary => count + (im - self.bias).trunc() + 7.0,
             Outside::Mult if im == 0.0 => count,
-            Outside::Mult => count * (re / im),
-            Outside::Sum => count + (re + im).trunc(),
+            Outside::Mult => count * (re / im) - self.bias,
+            Outside::Sum => count + (re + im - self.bias).trunc(),
             Outside::Atan => self.angle(report),
             Outside::TotalDistance => re,
         };
@@ -139,6 +165,16 @@ impl Indexer {
     fn scaled(&self, number: f64) -> u8 {
         wrapped(self.scale.as_ref().map_or(number, |scale| scale.index(number as u32).into()))
     }
+}
+
+/// Up to 19.6, the fast loop for the two classic types rounded the last z in a way of its own.
+fn had_biased_loop(settings: &Settings) -> Result<bool> {
+    Ok(settings.is_before(1961)
+        && matches!(settings.fractal_type()?.name(), "mandel" | "julia")
+        && matches!(settings.inside.get(), Paint::Index(_) | Paint::By(Inside::MaxIter))
+        && settings.bailout_test.get() == BailoutTest::Modulus
+        && settings.biomorph.is_none()
+        && settings.start.as_deref().is_none_or(|start| start == "pixel"))
 }
 
 /// Numbers past the last index go round again, leaving out index 0.

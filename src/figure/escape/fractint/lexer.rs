@@ -3,7 +3,7 @@
 
 use crate::base::error::{Error, Result};
 use crate::base::number::Cx;
-use crate::base::text::{excerpt, pointing_at_line};
+use crate::base::text::{excerpt, line_of, pointing_at};
 use std::ops::Range;
 
 /// Real formulas have a few thousand at most.
@@ -27,17 +27,19 @@ pub enum Token {
 pub struct Source<'a> {
     text: &'a str,
     span: Range<usize>,
+    /// The line that the span starts in. Counting from the top for each fault would be slow.
+    first_line: usize,
     /// Our own formulas may start a name with `#`, which keeps it apart from users' names.
     is_ours: bool,
 }
 
 impl<'a> Source<'a> {
-    pub fn within(text: &'a str, span: Range<usize>) -> Self {
-        Self { text, span, is_ours: false }
+    pub fn within(text: &'a str, span: Range<usize>, first_line: usize) -> Self {
+        Self { text, span, first_line, is_ours: false }
     }
 
     pub fn whole(text: &'a str) -> Self {
-        Self::within(text, 0..text.len())
+        Self::within(text, 0..text.len(), 1)
     }
 
     pub fn ours(text: &'a str) -> Self {
@@ -49,7 +51,11 @@ impl<'a> Source<'a> {
     }
 
     pub fn fault(&self, offset: usize, message: impl std::fmt::Display) -> Error {
-        pointing_at_line(self.text, offset, message)
+        let start = self.text[..offset].rfind('\n').map_or(0, |end| end + 1);
+        let line = self.text[start..].lines().next().unwrap_or_default();
+        let within = line_of(&self.text[self.span.start..], offset - self.span.start);
+        pointing_at(line, (offset - start).min(line.len()), message)
+            .at(format_args!("line {}", self.first_line + within - 1))
     }
 
     /// The tokens, each with its offset in the text.

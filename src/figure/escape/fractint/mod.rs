@@ -13,6 +13,7 @@ mod expression;
 mod functions;
 mod index;
 mod lexer;
+mod lyapunov;
 mod orbits;
 pub mod palette;
 mod parser;
@@ -31,7 +32,7 @@ use super::numbers::Values;
 use super::paint::{Colors, Shade};
 use super::samples::Samples;
 use crate::base::context::{Context, Worker};
-use crate::base::error::Result;
+use crate::base::error::{Result, refuse};
 use crate::base::geometry::Rect;
 use crate::base::number::Cx;
 use crate::base::simd::Level;
@@ -47,9 +48,9 @@ use orbits::{Counting, Orbits};
 use settings::{PARAMETERS, Settings};
 use std::ops::Range;
 
-/// Refuses a formula that is not sound. It is the `span` of a file, which messages point into.
-pub fn check(file: &str, span: Range<usize>) -> Result<()> {
-    parser::parse(&lexer::Source::within(file, span), &Functions::default()).map(drop)
+/// Refuses a formula that is not sound. It is the `span` of a file, and starts in this `line`.
+pub fn check(file: &str, span: Range<usize>, line: usize) -> Result<()> {
+    parser::parse(&lexer::Source::within(file, span, line), &Functions::default()).map(drop)
 }
 
 /// The parameters and the functions that a formula leaves to be chosen.
@@ -86,6 +87,11 @@ pub fn plan(
     let subject = |content| Ok(Subject { size, facts: Facts::default(), content });
     if need == Need::Facts {
         return subject(Content::Facts);
+    }
+    if !matches!(need, Need::Pixels | Need::Text)
+        && settings.fractal_type()?.name() == lyapunov::NAME
+    {
+        refuse!("the lyapunov type has no counts to write; draw a picture of it");
     }
     let (engine, smoothing) = (orbits.engine(&viewport, cache, context)?, Smoothing::Banded);
     if need != Need::Pixels {

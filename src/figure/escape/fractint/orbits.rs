@@ -52,8 +52,9 @@ impl Orbits {
         context: &Context,
     ) -> Result<Self> {
         let precision = viewport.require_f64(0.0, "every type but a plain power of z");
+        let deep_center = precision.is_err().then(|| viewport.center.nearest());
         let is_watched = indexer.watches_inside() || indexer.watches_outside();
-        if let Some((mut power, uncounted)) = as_power(settings)?
+        if let Some((mut power, uncounted)) = as_power(settings, deep_center)?
             && (!is_watched || precision.is_err())
         {
             if is_watched {
@@ -83,7 +84,11 @@ impl Orbits {
 }
 
 /// The Mandelbrot or Julia set that the settings come to, and the steps that its count leaves out.
-fn as_power(settings: &Settings) -> Result<Option<(escape::Settings, u32)>> {
+/// A view that is too deep for a script has a `deep_center`, which all its points are close to.
+fn as_power(
+    settings: &Settings,
+    deep_center: Option<Cx>,
+) -> Result<Option<(escape::Settings, u32)>> {
     let ([p1, p2, ..], _) = settings.arguments()?;
     let power = (p2.im == 0.0 && p2.re.fract() == 0.0 && (2.0..=64.0).contains(&p2.re))
         .then_some(p2.re as u32);
@@ -101,14 +106,12 @@ fn as_power(settings: &Settings) -> Result<Option<(escape::Settings, u32)>> {
         Symmetry::Origin => is_julia && power % 2 == 0,
         Symmetry::YAxis | Symmetry::BothAxes => false,
     };
-    // Fractint doesn't test the first z, which matters unless an orbit only grows from there.
-    let starts_plainly = if is_julia {
-        p1.magnitude() <= bailout
-    } else {
-        p1 == Cx::ZERO && settings.start.is_none()
-    };
+    let starts_at_pixel = is_julia || p1 == Cx::ZERO && settings.start.is_none();
+    // Fractint doesn't test the first z, which matters if it fails and the orbit can come back.
+    let only_grows = bailout >= 2.0 && (!is_julia || p1.magnitude() <= bailout);
+    let passes = deep_center.is_some_and(|center| center.magnitude() < bailout);
     let is_plain = settings.invert.is_none() && settings.bailout_test.get() == BailoutTest::Modulus;
-    if !(is_true_symmetry && starts_plainly && is_plain && bailout >= 2.0) {
+    if !(is_true_symmetry && starts_at_pixel && is_plain && (only_grows || passes)) {
         return Ok(None);
     }
     let mut own = escape::Settings::new(Variety::Mandelbrot);

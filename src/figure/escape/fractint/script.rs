@@ -7,6 +7,7 @@
 use super::functions::{Functions, Primitive};
 use super::index::Indexer;
 use super::lexer::Source;
+use super::lyapunov::Lyapunov;
 use super::orbits::Counting;
 use super::parser::parse;
 use super::settings::{PARAMETERS, Settings};
@@ -54,18 +55,22 @@ pub fn script(
     viewport: &Viewport,
 ) -> Result<Script> {
     let (own, (parameters, functions)) = (settings.fractal_type()?, settings.arguments()?);
+    let lyapunov = Lyapunov::of(settings)?;
     let parsed = match &settings.formula {
         Some(text) => parse(&Source::whole(text), &functions).map_err(|e| e.at("the formula"))?,
         None => {
             let text = own.formula().replace("bounded", bounded(settings.bailout_test.get()));
+            let sequence = lyapunov.as_ref().map(Lyapunov::statements).unwrap_or_default();
+            let text = text.replace("sequence", &sequence);
             parse(&Source::ours(&text), &functions)?
         }
     };
     let is_bof = matches!(settings.inside.get(), Paint::By(Inside::Bof60 | Inside::Bof61));
     let from_zero = is_bof && indexer.watches_inside() && own.is("from-zero");
     let uncounted = u32::from(from_zero || own.is("uncounted"));
-    let counting = match settings.inside.get() {
-        Paint::By(Inside::StarTrail) if indexer.watches_inside() => {
+    let counting = match (&lyapunov, settings.inside.get()) {
+        (Some(lyapunov), _) => Counting { steps: lyapunov.steps(), uncounted },
+        (_, Paint::By(Inside::StarTrail)) if indexer.watches_inside() => {
             Counting::new(STAR_TRAIL_STEPS + 1, uncounted)
         }
         _ => Counting::new(settings.max_iter.get(), uncounted),
@@ -82,6 +87,7 @@ pub fn script(
         ("#count", -f64::from(uncounted)),
         ("#last_count", (counting.steps - uncounted).into()),
     ];
+    reals.extend(lyapunov.iter().flat_map(Lyapunov::constants));
     let mut before = Code { init: format!("{SCREEN}\n{FIRST_SEED}\n"), step: String::new() };
     before.init += &mirrors(settings.symmetry.get(), picture, viewport, &mut reals);
     if let Some((square, center)) = settings.inversion()? {
@@ -142,6 +148,22 @@ fn bounded(test: BailoutTest) -> &'static str {
         BailoutTest::And => "(sqr(real(z)) < bailout || sqr(imag(z)) < bailout)",
         BailoutTest::Manhattan => "(sqr(abs(real(z)) + abs(imag(z))) < bailout)",
         BailoutTest::Sum => "(sqr(real(z) + imag(z)) < bailout)",
+    }
+}
+
+/// What `fmod` holds against the proximity: mostly, what the bailout test holds against its limit.
+fn fmod_size(settings: &Settings) -> &'static str {
+    let is_early = settings.inside.get() == Paint::By(Inside::Fmod) && settings.is_before(2001);
+    match settings.bailout_test.get() {
+        _ if is_early || !settings.is_revised() => "#size = |z|",
+        BailoutTest::Modulus | BailoutTest::And => "#size = |z|",
+        BailoutTest::Real => "#size = sqr(real(z))",
+        BailoutTest::Imaginary => "#size = sqr(imag(z))",
+        BailoutTest::Or => {
+            "#size = sqr(real(z)), if (#size < sqr(imag(z))), #size = sqr(imag(z)), endif"
+        }
+        BailoutTest::Manhattan => "#size = sqr(abs(real(z)) + abs(imag(z)))",
+        BailoutTest::Sum => "#size = sqr(real(z) + imag(z))",
     }
 }
 
@@ -210,13 +232,18 @@ fn mirrors(
 
 /// What follows the formula, and leaves `#report`. The compiler drops whatever is not reported.
 fn watchers(settings: &Settings, indexer: &Indexer) -> Result<Code> {
-    const CLOSE: &str = "if (#goes_on && |z| < #proximity), #close = |z|, endif";
+    const CLOSE: &str = "if (#goes_on && #size < #proximity), #close = #size, endif";
     const LEAST: &str = "if (|z| < #least), #least = |z|, #when = #count + 1, endif";
+    // Before 18.26, a formula's modulus was worked out only until it was not zero.
+    const FIRST: &str = "
+        if (#modulus == 0), #modulus = |z|, endif
+        if (#modulus < #least), #least = #modulus, #when = #count + 1, endif";
     // Once close to an axis, an orbit counts as inside.
     const CROSS: &str = "
         if (#goes_on && #axis == 0)
             if (abs(real(z)) < abs(#proximity)), #axis = 2
             elseif (abs(imag(z)) < abs(#proximity)), #axis = 6, endif
+            #crossing = #count + 1
         endif
         #goes_on = #goes_on || #axis";
     const STAR: &str = "
@@ -231,11 +258,15 @@ fn watchers(settings: &Settings, indexer: &Indexer) -> Result<Code> {
         endif";
     const TRAVEL: &str = "if (#goes_on), #length = #length + cabs(z - #from), #from = z, endif";
 
+    let least = if settings.formula.is_some() && settings.is_before(1826) { FIRST } else { LEAST };
     let (watch_inside, inside) = match settings.inside.get() {
         Paint::By(method) if indexer.watches_inside() => match method {
             Inside::MaxIter | Inside::Zmag | Inside::Atan => ("", "z"),
-            Inside::Bof60 => (LEAST, "#least"),
-            Inside::Bof61 => (LEAST, "#when"),
+            Inside::Bof60 => (least, "#least"),
+            Inside::Bof61 => (least, "#when"),
+            Inside::EpsilonCross if indexer.counts_crossings() => {
+                (CROSS, "(#axis > 0) * #crossing")
+            }
             Inside::EpsilonCross => (CROSS, "#axis"),
             Inside::StarTrail => (STAR, "#star"),
             Inside::Period => (PERIOD, "#period"),
@@ -261,6 +292,7 @@ fn watchers(settings: &Settings, indexer: &Indexer) -> Result<Code> {
     };
     Ok(Code {
         init: "#least = 100000, #from = z".into(),
-        step: ["#count = #count + 1", watch_inside, watch_outside, &report].join("\n"),
+        step: ["#count = #count + 1", fmod_size(settings), watch_inside, watch_outside, &report]
+            .join("\n"),
     })
 }

@@ -71,7 +71,7 @@ settings! {
         biomorph(index: u32): u32 => whole("INDEX", 0..=255);
         /// Colour by the potential: the highest index, and the slope down from it
         potential(scale: &[f64]): Vec<f64> => flag("TOP,SLOPE");
-        /// What counts as close for epsiloncross and fmod
+        /// What counts as close for epsiloncross and fmod; if negative, the cross shows counts
         proximity(distance: f64): f64 = 0.01 => flag("D");
     }
 }
@@ -97,6 +97,9 @@ impl Settings {
         let mut values = std::array::from_fn(|index| Cx::new(part(2 * index), part(2 * index + 1)));
 
         let mut functions = Functions::default();
+        if self.formula.is_some() && self.is_before(1900) {
+            functions.power_of_zero = Cx::ONE;
+        }
         for (index, name) in self.fractal_type()?.functions().enumerate() {
             functions.choose(index, name)?;
         }
@@ -124,6 +127,11 @@ impl Settings {
     /// Whether the rules are those of the second revision. Scenes from before it have the first.
     pub fn is_revised(&self) -> bool {
         self.revision.get() >= 2
+    }
+
+    /// Whether to follow a release before this one, in a matter that the first revision ignores.
+    pub fn is_before(&self, release: u32) -> bool {
+        self.is_revised() && self.release.get() < release
     }
 
     pub fn bailout_radius(&self) -> Result<f64> {

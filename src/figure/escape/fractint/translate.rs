@@ -15,7 +15,8 @@ use std::collections::{BTreeMap, BTreeSet};
 /// Every statement leaves its value here, since whichever runs last is the test.
 pub const LAST_VALUE: &str = "#last";
 /// The variables that change outside the formula, or by more than its assignments.
-const CHANGING: [&str; 6] = ["pixel", "start", "scrnpix", "whitesq", "rand", "lastsqr"];
+const CHANGING: [&str; 7] =
+    [functions::SEED, "pixel", "start", "scrnpix", "whitesq", "rand", "lastsqr"];
 
 /// The start and the step of a formula. Without the `constants` that it is given, nothing is worked
 /// out, and zeros have the signs of the [first revision](functions::off_the_cut).
@@ -175,6 +176,9 @@ impl<'a> Translator<'a> {
         let shortcut = Shortcut::of(operator, operands[0], operands[1]);
         let known =
             a.known.zip(b.known).and_then(|(a, b)| zeros::operate(operator, shortcut, a, b));
+        let is_power_of_zero = operator == Operator::Power && a.known == Some(Cx::ZERO);
+        let known =
+            known.map(|value| if is_power_of_zero { self.functions.power_of_zero } else { value });
         let is_whole = matches!(b.term, Term::Number(Cx { re, im: 0.0 }) if re.fract() == 0.0);
         let a = match (operator, &a.term, &b.term) {
             (_, Term::Number(_), Term::Number(_)) if known.is_some() => {
@@ -183,7 +187,7 @@ impl<'a> Translator<'a> {
             (Operator::Power, ..) if !is_whole => self.off_the_cut(left, a),
             _ => a.term,
         };
-        Value::new(functions::operate(operator, a, b.term), known)
+        Value::new(self.functions.operate(operator, a, b.term), known)
     }
 
     fn known(&self, name: &str) -> Option<Cx> {
