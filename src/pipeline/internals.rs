@@ -2,7 +2,7 @@
 
 use crate::base::context::{Context, Worker};
 use crate::base::simd::Level;
-use crate::figure::escape::color::{self, measure::Smoothing};
+use crate::figure::escape::color;
 use crate::figure::escape::schedule::Workspace;
 use crate::figure::escape::survey;
 use crate::figure::escape::timing::Workload;
@@ -72,10 +72,8 @@ pub fn coloring(scene: &Scene, level: &str) -> Task {
     let Options { family: Family::Escape(settings), picture } = &mut scene.options() else {
         unreachable!("it has a workload")
     };
-    let smoothing = Smoothing::of(&workload.dynamics, false);
     let survey = || survey::sample(&workload.engine, &workload.viewport, &worker);
-    let shader =
-        color::shader(settings, picture, &workload.viewport, smoothing, worker.level, survey);
+    let shader = color::shader(settings, picture, &workload.viewport, worker.level, survey);
     let (shader, mut tones) = (shader.expect("sound colours"), vec![[0; 4]; tile.len()]);
     (
         tile.len() as u64,

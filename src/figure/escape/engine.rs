@@ -1,12 +1,13 @@
 //! Chooses the arithmetic for a view, and the compiled kernel for a formula.
 
+use super::channel::{Channel, Request};
 use super::deep::{OrbitCache, Perturbation};
 use super::dynamics::{Dynamics, Method};
+use super::formula::newton::SIMPLE_TOLERANCE;
 use super::kernel::{Fixed, Fold, Power};
-use super::observe::Observers;
 use super::points::Points;
 use super::reuse::Reusing;
-use super::samples::Samples;
+use super::samples::{Samples, Smoothing};
 use super::schedule::{Batch, Tangents, VECTORS, Workspace};
 use super::setup::Setup;
 use crate::base::context::{Context, Worker};
@@ -22,7 +23,7 @@ const FINEST_DIRECT_PIXEL: f64 = 1e-10;
 #[derive(Clone)]
 pub enum Engine {
     Direct(Box<Method>, Setup),
-    Deep(Box<Perturbation>),
+    Deep(Box<Perturbation>, Smoothing),
     Reusing(Box<Reusing>),
 }
 
@@ -31,7 +32,7 @@ impl Engine {
         dynamics: &Dynamics,
         viewport: &Viewport,
         max_iter: u64,
-        observers: Observers,
+        request: Request,
         orbits: &mut OrbitCache,
         context: &Context,
     ) -> Result<Self> {
@@ -41,9 +42,10 @@ impl Engine {
                 if viewport.finest_step() < Wide::from(FINEST_DIRECT_PIXEL * reach.min(4.0)) =>
             {
                 let deep = Perturbation::new(
-                    power, dynamics, viewport, max_iter, observers, orbits, context,
+                    power, dynamics, viewport, max_iter, request, orbits, context,
                 )?;
-                return Ok(Self::Deep(deep.into()));
+                let limit = dynamics.bailout * dynamics.bailout;
+                return Ok(Self::Deep(deep.into(), Smoothing::new(Some(power.exponent), limit)));
             }
             Some(_) => {}
             None => viewport.require_f64(
@@ -52,7 +54,7 @@ impl Engine {
             )?,
         }
         let axes = viewport.axes().map(|axis| axis.scale(viewport.pixel.to_float()));
-        Ok(Self::direct(dynamics, viewport.center.nearest(), axes, max_iter, observers))
+        Ok(Self::direct(dynamics, viewport.center.nearest(), axes, max_iter, request))
     }
 
     pub fn direct(
@@ -60,7 +62,7 @@ impl Engine {
         center: Cx,
         axes: [Cx; 2],
         max_iter: u64,
-        observers: Observers,
+        request: Request,
     ) -> Self {
         let julia = dynamics.julia.as_ref().map(|c| c.nearest());
         let skip_bulbs =
@@ -68,22 +70,22 @@ impl Engine {
         let limit = dynamics.bailout * dynamics.bailout;
         Self::Direct(
             dynamics.method.clone().into(),
-            Setup { center, axes, julia, max_iter, limit, skip_bulbs, observers },
+            Setup { center, axes, julia, max_iter, limit, skip_bulbs, request },
         )
     }
 
     /// The same engine, observing the derivative or nothing. Newton's method has no derivative.
     pub fn with_derivative(&self, derivative: bool) -> Option<Self> {
         let mut engine = self.clone();
-        let observers = match &mut engine {
+        let request = match &mut engine {
             Self::Direct(method, _) if derivative && matches!(**method, Method::Newton { .. }) => {
                 return None;
             }
-            Self::Direct(_, setup) => &mut setup.observers,
-            Self::Deep(perturbation) => &mut perturbation.observers,
+            Self::Direct(_, setup) => &mut setup.request,
+            Self::Deep(perturbation, _) => &mut perturbation.request,
             Self::Reusing(_) => unreachable!("only colours are asked of a view that reuses"),
         };
-        *observers = Observers { derivative, ..Observers::default() };
+        *request = Request::COUNTS.with(if derivative { &Channel::GRADIENT } else { &[] });
         Some(engine)
     }
 
@@ -91,7 +93,7 @@ impl Engine {
     pub fn reference_steps(&self) -> u64 {
         match self {
             Self::Direct(..) => 0,
-            Self::Deep(perturbation) => perturbation.reference_steps(),
+            Self::Deep(perturbation, _) => perturbation.reference_steps(),
             Self::Reusing(reusing) => reusing.engine.reference_steps(),
         }
     }
@@ -99,7 +101,7 @@ impl Engine {
     pub fn is_deep(&self) -> bool {
         match self {
             Self::Direct(..) => false,
-            Self::Deep(_) => true,
+            Self::Deep(..) => true,
             Self::Reusing(reusing) => reusing.engine.is_deep(),
         }
     }
@@ -116,11 +118,34 @@ impl Engine {
             Self::Direct(method, setup) => {
                 let batch = Batch { setup, points, workspace, worker };
                 dispatch!(worker.level, simd => run(simd, method, batch));
+                workspace.samples.smoothing = smoothing(method, setup.limit);
             }
-            Self::Deep(perturbation) => perturbation.sample(points, &mut workspace.samples, worker),
+            Self::Deep(perturbation, smoothing) => {
+                perturbation.sample(points, &mut workspace.samples, worker);
+                workspace.samples.smoothing = *smoothing;
+            }
             Self::Reusing(reusing) => reusing.sample(points, workspace, worker),
         }
         &workspace.samples
+    }
+}
+
+/// How to smooth the counts of a method whose orbits escape when |z|² passes `limit`.
+fn smoothing(method: &Method, limit: f64) -> Smoothing {
+    match method {
+        Method::Power(power) => Smoothing::new(Some(power.exponent), limit),
+        // A coarser tolerance is for multiple roots, which are approached only geometrically.
+        Method::Newton { iteration, .. } => {
+            Smoothing::new((iteration.tolerance <= Some(SIMPLE_TOLERANCE)).then_some(2), limit)
+        }
+        Method::Formula(iteration) if iteration.reports_limits() => Smoothing::BetweenEach,
+        Method::Formula(iteration) => {
+            Smoothing::Between { limit: iteration.convergence_limit().unwrap_or(limit) }
+        }
+        Method::Closure { .. } => Smoothing::Between { limit },
+        Method::Kernel { kernel, only_grows, .. } => {
+            Smoothing::new(kernel.degree().filter(|_| *only_grows), limit)
+        }
     }
 }
 
@@ -133,7 +158,7 @@ fn run<S: Simd>(simd: S, method: &Method, mut batch: Batch) {
         Method::Closure { ref closure, ref start } => {
             let kernel = || closure.on_blocks::<S, VECTORS>(simd, start);
             batch.count(simd, kernel());
-            if batch.setup.observers.any() {
+            if batch.setup.request != Request::COUNTS {
                 batch.observe(simd, &mut kernel(), &mut Tangents::<_, VECTORS, 2>(kernel()));
             }
         }

@@ -5,6 +5,7 @@
 //! lanes full. Past `f64`, [`deep`] stands in for the first and the last. [`color`] turns samples
 //! into tones, and [`paint`] decides which points to ask for.
 
+mod channel;
 pub mod check;
 pub mod color;
 mod counter;
@@ -15,6 +16,7 @@ pub mod find;
 mod formula;
 pub mod fractint;
 pub mod kernel;
+mod measure;
 mod numbers;
 mod observe;
 mod paint;
@@ -39,11 +41,10 @@ use crate::picture::settings::PictureSettings;
 use crate::picture::subject::{Content, Facts, Glyphs, Need, Numbers, Picture, Subject, Texture};
 use crate::picture::values::Data;
 use crate::picture::view::{Distortion, Viewport};
-use color::measure::Smoothing;
+use channel::{Channel, Request};
 use dynamics::Dynamics;
 use engine::Engine;
 use numbers::Values;
-use observe::Observers;
 use paint::Colors;
 use settings::Settings;
 
@@ -69,35 +70,30 @@ pub fn plan(
     let size = viewport.size;
     let subject = |content| Ok(Subject { size, facts: Facts::default(), content });
     let data = if need == Need::Numbers { settings.settle_data()? } else { Data::Count };
-    let observers = match need {
+    let request = match need {
         Need::Facts => return subject(Content::Facts),
         Need::Marks => return Err(need.unmet("an escape-time figure")),
-        Need::Pixels => color::observers(settings),
-        _ => Observers { derivative: data == Data::Distance, ..Observers::default() },
+        Need::Pixels => color::request(settings),
+        _ if data == Data::Distance => Request::COUNTS.with(&Channel::GRADIENT),
+        _ => Request::COUNTS,
     };
 
-    let mut engine = |max_iter, observers| {
+    let mut engine = |max_iter, request| {
         reuse.engine(&viewport, |view| {
-            Engine::new(&dynamics, view, max_iter, observers, orbits, context)
+            Engine::new(&dynamics, view, max_iter, request, orbits, context)
         })
     };
     let max_iter = settings.settle_max_iter(|| {
-        survey::max_iter(&viewport, worker, |max_iter| engine(max_iter, Observers::default()))
+        survey::max_iter(&viewport, worker, |max_iter| engine(max_iter, Request::COUNTS))
     })?;
-    let engine = engine(max_iter, observers)?;
-    let smoothing = Smoothing::of(&dynamics, engine.is_deep());
+    let engine = engine(max_iter, request)?;
 
     if need == Need::Pixels {
         let survey = || survey::sample(&engine, &viewport, worker);
-        let shader = color::shader(settings, picture, &viewport, smoothing, worker.level, survey)?;
+        let shader = color::shader(settings, picture, &viewport, worker.level, survey)?;
         let opaque = shader.opaque;
-        let source = Box::new(Colors {
-            engine,
-            shader: Box::new(shader),
-            smoothing,
-            size,
-            aa: picture.aa.settle(),
-        });
+        let source =
+            Box::new(Colors { engine, shader: Box::new(shader), size, aa: picture.aa.settle() });
         return subject(Content::Pixels(Picture::Tones {
             opaque,
             texture: Texture::Smooth,
@@ -116,7 +112,7 @@ pub fn plan(
     };
     let is_distorted = data == Data::Distance && viewport.distortion != Distortion::NONE;
     let axes = is_distorted.then(|| viewport.axes());
-    let source = Box::new(Values { engine, size, data, smoothing, unit, axes });
+    let source = Box::new(Values { engine, size, data, unit, axes });
     subject(match need {
         Need::Text => Content::Text(Glyphs::Cells { threshold: 1 }, source),
         _ => Content::Numbers(Numbers {

@@ -1,7 +1,8 @@
 //! Tiles of counts, distances or cells, for the formats that hold no colours.
 
-use super::color::measure::{self, Smoothing};
+use super::channel::Channel;
 use super::engine::Engine;
+use super::measure;
 use super::points::{centers, strips};
 use super::samples::Samples;
 use super::schedule::Workspace;
@@ -15,7 +16,6 @@ pub struct Values {
     pub engine: Engine,
     pub size: [u32; 2],
     pub data: Data,
-    pub smoothing: Smoothing,
     /// What the numbers are multiplied by.
     pub unit: f64,
     /// The axes of a distorted view, if distances are to be those of the plane.
@@ -27,7 +27,7 @@ pub struct Values {
 fn undistort(distances: &mut [f64], samples: &Samples, [right, down]: [Cx; 2]) {
     let area = (right.conj() * down).im.abs();
     for (index, distance) in distances.iter_mut().enumerate().filter(|(_, own)| own.is_normal()) {
-        let gradient = Cx::new(samples.gradient.re.get(index), samples.gradient.im.get(index));
+        let gradient = samples.complex(Channel::GRADIENT, index);
         let Cx { re, im } = gradient.scale(1.0 / gradient.taxicab());
         *distance *= area * libm::hypot(re, im) / (down.scale(re) - right.scale(im)).magnitude();
     }
@@ -43,7 +43,7 @@ impl Source<f64> for Values {
                 if worker.is_cancelled() {
                     return;
                 }
-                let mut own = measure::values(worker.level, samples, self.data, self.smoothing);
+                let mut own = measure::values(worker.level, samples, self.data);
                 if let Some(axes) = self.axes {
                     undistort(&mut own, samples, axes);
                 }

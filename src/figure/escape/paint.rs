@@ -1,6 +1,5 @@
 //! Tiles of an escape-time picture: one sample for each pixel, then more where they matter.
 
-use super::color::measure::Smoothing;
 use super::color::shade::Shader;
 use super::engine::Engine;
 use super::numbers::Values;
@@ -34,8 +33,6 @@ impl Shade for Shader {
 pub struct Colors {
     pub engine: Engine,
     pub shader: Box<dyn Shade>,
-    /// Unlike the shader's, this is never banded.
-    pub smoothing: Smoothing,
     pub size: [u32; 2],
     /// Samples along each side of a refined pixel.
     pub aa: u32,
@@ -57,14 +54,7 @@ impl Source<Tone> for Colors {
 
     fn samples(&self, data: Data) -> Option<Box<dyn Source<f64>>> {
         let engine = self.engine.with_derivative(data == Data::Distance)?;
-        Some(Box::new(Values {
-            engine,
-            size: self.size,
-            data,
-            smoothing: self.smoothing,
-            unit: 1.0,
-            axes: None,
-        }))
+        Some(Box::new(Values { engine, size: self.size, data, unit: 1.0, axes: None }))
     }
 }
 

@@ -1,20 +1,16 @@
 //! What is known about each point once its orbit has ended.
 
+use super::channel::{Channel, Request};
 use super::points::PADDING;
 use crate::base::number::Cx;
 use crate::base::simd::{Lanes, Simd, Singles, to_index};
+use std::ops::{Index, IndexMut};
 
-/// One quantity for every point, and [`PADDING`] spare places after the last.
+/// One channel's value for every point, and [`PADDING`] spare places after the last.
 #[derive(Clone, Default)]
 pub struct Column(Vec<f64>);
 
 impl Column {
-    pub fn make_room(&mut self, len: usize) {
-        if self.0.len() < len + PADDING {
-            self.0 = vec![0.0; len + PADDING];
-        }
-    }
-
     #[inline(always)]
     pub fn get(&self, index: usize) -> f64 {
         self.0[index]
@@ -60,61 +56,77 @@ impl Column {
     }
 }
 
-impl Cx<Column> {
-    pub(crate) fn make_room(&mut self, len: usize) {
-        self.re.make_room(len);
-        self.im.make_room(len);
-    }
+/// How to tell where, between two steps, an orbit crossed its limit.
+#[derive(Clone, Copy, Default)]
+pub enum Smoothing {
+    /// Far out, each step multiplies log |z| by the formula's degree. This reads only `Norm`.
+    Degree { inverse_log2_degree: f64, log2_log2_limit: f64 },
+    /// For any growth: interpolate between `PreviousNorm` and `Norm`.
+    Between { limit: f64 },
+    /// The same, where each sample has a `Limit` of its own.
+    #[default]
+    BetweenEach,
+}
 
-    #[inline(always)]
-    pub(crate) fn vector<S: Simd>(&self, simd: S, first: usize) -> Cx<Lanes<S>> {
-        Cx::new(self.re.load(simd, first), self.im.load(simd, first))
-    }
-
-    #[inline(always)]
-    pub(crate) fn scatter<S: Simd>(&mut self, indices: Lanes<S>, values: Cx<Lanes<S>>) {
-        self.re.scatter(indices, values.re);
-        self.im.scatter(indices, values.im);
+impl Smoothing {
+    /// For orbits that end when |z|² passes `limit`.
+    pub fn new(degree: Option<u32>, limit: f64) -> Self {
+        degree.map_or(Self::Between { limit }, |degree| Self::Degree {
+            inverse_log2_degree: 1.0 / libm::log2(degree.into()),
+            log2_log2_limit: libm::log2(libm::log2(limit.max(2.0))),
+        })
     }
 }
 
-/// The results for some points. Only `count` means anything for a point that is inside, and only
-/// the columns that the kernel and the observers call for are filled in.
+/// The results for some points: a column for each channel, as in `samples[Channel::Count]`. Only
+/// the columns that were asked for have room, and mean anything.
 #[derive(Clone, Default)]
 pub struct Samples {
     pub len: usize,
-    /// The iteration at which the orbit ended, or infinity.
-    pub count: Column,
-    /// |z|² on escaping.
-    pub norm: Column,
-    /// |z|² one step earlier, for formulas whose degree is not known.
-    pub previous_norm: Column,
-    /// What `norm` has passed, for a formula whose orbits can end in several ways. It is then
-    /// whatever the test that ended the orbit measures.
-    pub limit: Column,
-    /// The last z of a formula that converges or has a test of its own.
-    pub root: Cx<Column>,
-    /// How half of `norm` grows for each pixel to the right (`re`) and down (`im`).
-    pub gradient: Cx<Column>,
-    /// The stripe average or the trap distance on escaping.
-    pub trail: Column,
-    /// The same one step earlier.
-    pub previous_trail: Column,
-    /// For a point that is inside, the base-2 logarithm of its orbit's least |z|².
-    pub closest: Column,
+    /// The engine sets this, since only it knows how its orbits grow.
+    pub smoothing: Smoothing,
+    columns: [Column; Channel::ALL.len()],
+}
+
+impl Index<Channel> for Samples {
+    type Output = Column;
+
+    #[inline(always)]
+    fn index(&self, channel: Channel) -> &Column {
+        &self.columns[channel as usize]
+    }
+}
+
+impl IndexMut<Channel> for Samples {
+    #[inline(always)]
+    fn index_mut(&mut self, channel: Channel) -> &mut Column {
+        &mut self.columns[channel as usize]
+    }
 }
 
 impl Samples {
-    pub fn counts(&self) -> &[f64] {
-        &self.count.0[..self.len]
+    /// Prepares for `len` points. An engine adds the channels that its smoothing reads.
+    pub fn make_room(&mut self, len: usize, request: Request) {
+        self.len = len;
+        for channel in request.channels() {
+            if self[channel].0.len() < len + PADDING {
+                self[channel].0 = vec![0.0; len + PADDING];
+            }
+        }
     }
 
-    /// The memory that its columns take.
+    pub fn counts(&self) -> &[f64] {
+        &self[Channel::Count].0[..self.len]
+    }
+
+    #[inline(always)]
+    pub fn complex(&self, [re, im]: [Channel; 2], index: usize) -> Cx {
+        Cx::new(self[re].get(index), self[im].get(index))
+    }
+
+    /// The memory that the columns take.
     pub fn bytes(&self) -> usize {
-        let pairs = [&self.root, &self.gradient].into_iter().flat_map(|pair| [&pair.re, &pair.im]);
-        let norms = [&self.count, &self.norm, &self.previous_norm, &self.limit];
-        let columns = pairs.chain(norms).chain([&self.trail, &self.previous_trail, &self.closest]);
-        columns.map(|column| size_of_val(&column.0[..])).sum()
+        self.columns.iter().map(|column| size_of_val(&column.0[..])).sum()
     }
 
     /// The sum of the counts of the points that escaped.

@@ -1,7 +1,7 @@
 //! What is the same for every orbit of a picture drawn in `f64`.
 
+use super::channel::Request;
 use super::kernel::Z;
-use super::observe::Observers;
 use crate::base::number::{Cx, Real};
 use crate::base::simd::{Lanes, Simd};
 
@@ -17,7 +17,7 @@ pub struct Setup {
     pub limit: f64,
     /// Whether this is the Mandelbrot set, whose two largest bulbs are known.
     pub skip_bulbs: bool,
-    pub observers: Observers,
+    pub request: Request,
 }
 
 impl Setup {
@@ -30,7 +30,7 @@ impl Setup {
             max_iter,
             limit,
             skip_bulbs: false,
-            observers: Observers::default(),
+            request: Request::COUNTS,
         }
     }
 

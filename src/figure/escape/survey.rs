@@ -1,10 +1,10 @@
 //! A small, fixed look at the figure, for what depends on all of it: its frame, its iteration
 //! limit and its range of colours. None of it depends on the resolution.
 
+use super::channel::Request;
 use super::dynamics::{Dynamics, Method};
 use super::engine::Engine;
 use super::kernel::Power;
-use super::observe::Observers;
 use super::points::Points;
 use super::samples::Samples;
 use super::schedule::Workspace;
@@ -55,7 +55,7 @@ pub fn frame(dynamics: &Dynamics, picture: &PictureSettings, worker: &Worker) ->
     let axes = [turn.conj(), Cx::new(turn.im, turn.re)];
     let converges = matches!(&near.method, Method::Formula(it) if it.tolerance.is_some());
     let steps = if converges { CONVERGING_STEPS } else { STEPS };
-    let engine = Engine::direct(&near, Cx::ZERO, axes, steps.into(), Observers::default());
+    let engine = Engine::direct(&near, Cx::ZERO, axes, steps.into(), Request::COUNTS);
     let workspace = &mut Workspace::default();
     let counts = engine.sample(points, workspace, worker).counts();
     let longest = counts.iter().fold(0.0, |longest, count| count.max(longest));

@@ -1,9 +1,9 @@
 //! A scene's kernel on its own, with no colouring or encoding, for timing.
 
 use super::OrbitCache;
+use super::channel::Request;
 use super::dynamics::Dynamics;
 use super::engine::Engine;
-use super::observe::Observers;
 use super::points::Points;
 use super::points::{centers, strips};
 use super::schedule::Workspace;
@@ -59,8 +59,7 @@ impl Workload {
         let viewport = Viewport::resolve(picture, Need::Pixels.default_long_side(), frame)?;
         let (max_iter, orbits) =
             (settings.max_iter.unwrap_or(DEFAULT_MAX_ITER), &mut OrbitCache::default());
-        let engine =
-            Engine::new(&dynamics, &viewport, max_iter, Observers::default(), orbits, context)?;
+        let engine = Engine::new(&dynamics, &viewport, max_iter, Request::COUNTS, orbits, context)?;
         Ok(Self { engine, dynamics, viewport })
     }
 

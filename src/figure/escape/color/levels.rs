@@ -1,6 +1,8 @@
 //! What a colouring measures in the survey's samples: levels of counts, and Newton's roots.
 
 use crate::base::geometry::Point;
+use crate::base::number::Cx;
+use crate::figure::escape::channel::Channel;
 use crate::figure::escape::samples::Samples;
 
 const EQUALIZED_LEVELS: u32 = 48;
@@ -38,7 +40,7 @@ pub fn roots(samples: &Samples) -> Vec<Point> {
     const MAX_ROOTS: usize = 24;
     let mut found: Vec<(Point, usize)> = Vec::new();
     for (index, count) in samples.counts().iter().enumerate() {
-        let (x, y) = (samples.root.re.get(index), samples.root.im.get(index));
+        let Cx { re: x, im: y } = samples.complex(Channel::ROOT, index);
         match found.iter_mut().find(|(root, _)| is_same_root(*root, [x, y])) {
             _ if !(count + x + y).is_finite() => {}
             Some((_, hits)) => *hits += 1,

@@ -1,11 +1,11 @@
 //! Settles how an escape-time picture is coloured.
 
 mod levels;
-pub mod measure;
 mod retouch;
 pub mod shade;
 
-use super::observe::{Observers, Trail};
+use super::channel::{Channel, Request};
+use super::measure;
 use super::samples::Samples;
 use super::settings::Settings;
 use super::values::{Coloring, Interior};
@@ -16,26 +16,30 @@ use crate::picture::color::{Ends, Gradient};
 use crate::picture::settings::PictureSettings;
 use crate::picture::values::Data;
 use crate::picture::view::Viewport;
-use measure::Smoothing;
 use shade::{Placing, Shader};
 
 /// Entries in the colour table: several for each step that a channel can take.
 const TABLE_LEN: usize = 1 << 13;
 const DEEP_TABLE_LEN: usize = 1 << 18;
 
-/// Fills in the colouring's defaults, and returns what must be observed for it.
-pub fn observers(settings: &mut Settings) -> Observers {
+/// Fills in the colouring's defaults, and returns the channels that it reads.
+pub fn request(settings: &mut Settings) -> Request {
     if settings.is_newton() {
-        return Observers::default();
+        return Request::COUNTS.with(&Channel::ROOT);
     }
-    let coloring = settings.coloring.settle();
-    let trail = match coloring {
-        Coloring::Stripe => Some(Trail::Stripes(settings.stripes.settle())),
-        Coloring::Trap => Some(Trail::Trap(settings.trap.settle())),
-        _ => None,
+    let mut request = match settings.coloring.settle() {
+        Coloring::Smooth | Coloring::Equalized | Coloring::Linear => Request::COUNTS,
+        Coloring::Distance => Request::COUNTS.with(&Channel::GRADIENT),
+        Coloring::Stripe => Request::COUNTS.with_stripes(settings.stripes.settle()),
+        Coloring::Trap => Request::COUNTS.with_trap(settings.trap.settle()),
     };
-    let derivative = coloring == Coloring::Distance || settings.relief.get();
-    Observers { derivative, trail, closest: settings.interior.settle() == Interior::Shaded }
+    if settings.relief.get() {
+        request = request.with(&Channel::GRADIENT);
+    }
+    if settings.interior.settle() == Interior::Shaded {
+        request = request.with(&[Channel::Closest]);
+    }
+    request
 }
 
 /// `survey` samples the view; it is called only if the options leave something to measure.
@@ -43,7 +47,6 @@ pub fn shader(
     settings: &mut Settings,
     picture: &mut PictureSettings,
     viewport: &Viewport,
-    smoothing: Smoothing,
     level: Level,
     survey: impl FnOnce() -> Samples,
 ) -> Result<Shader> {
@@ -53,7 +56,7 @@ pub fn shader(
     let lacks_roots = is_newton && settings.roots.is_none();
     if is_by_count && settings.levels.is_none() || lacks_roots {
         let samples = survey();
-        let counts = measure::values(level, &samples, Data::Smooth, smoothing);
+        let counts = measure::values(level, &samples, Data::Smooth);
         settings.levels.get_or_insert_with(|| match coloring {
             _ if is_newton => levels::quantiles(counts, [0.002, 0.5]),
             Coloring::Equalized => levels::equalized(counts),
@@ -91,7 +94,7 @@ pub fn shader(
         opaque: inside.is_opaque() && colors.iter().all(|color| color.is_opaque()),
         cycling: picture.cycling(),
         placing,
-        smoothing: if settings.smooth.get() { smoothing } else { Smoothing::Banded },
+        is_smooth: settings.smooth.get(),
         light: relief.then(|| direction(settings.light_angle.settle()).conj()),
         shaded_interior: settings.interior.get() == Interior::Shaded,
     })

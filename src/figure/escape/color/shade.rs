@@ -2,11 +2,12 @@
 //! than any palette, and does twice as much at a time.
 
 use super::levels::root_tolerance;
-use super::measure::{self, Smoothing};
 use super::retouch::{self, Lighting};
 use crate::base::geometry::Point;
 use crate::base::number::{Cx, Real};
 use crate::base::simd::{Lanes, Level, Simd, Singles, dispatch};
+use crate::figure::escape::channel::Channel;
+use crate::figure::escape::measure;
 use crate::figure::escape::samples::Samples;
 use crate::picture::color::{Cycling, Light, Tone};
 
@@ -52,7 +53,8 @@ pub struct Shader {
     pub opaque: bool,
     pub cycling: Cycling,
     pub placing: Placing,
-    pub smoothing: Smoothing,
+    /// Whether counts have fractions. Without them, each count is a band.
+    pub is_smooth: bool,
     /// The direction of the light for relief, with y down.
     pub light: Option<Cx>,
     pub shaded_interior: bool,
@@ -80,8 +82,8 @@ impl Shader {
             if by_distance || self.light.is_some() {
                 self.measure_distances(chunk, &mut distances, &mut lighting);
             }
-            if !by_distance {
-                self.smoothing.fractions(simd, samples, start, &mut fractions[..len]);
+            if !by_distance && self.is_smooth {
+                measure::fractions(simd, samples, start, &mut fractions[..len]);
             }
             self.place(chunk, if by_distance { &distances } else { &fractions }, &mut places);
             self.look_up(chunk, &places, tones);
@@ -140,14 +142,20 @@ impl Shader {
             Placing::Distance { side } => {
                 each!(at => (Singles::load(simd, fine, at) * (1.0 / side) + 1e-7).log2() * -DISTANCE_RATE);
             }
-            Placing::Stripe => each!(at => chunk.trail(at, fine) * 0.55 + 0.35),
-            Placing::Trap => each!(at => (chunk.trail(at, fine) + 0.002).log2() * -TRAP_RATE + 0.2),
+            Placing::Stripe => {
+                each!(at => at_crossing(chunk.pair(Channel::STRIPE, at), fine, simd, at) * 0.55 + 0.35)
+            }
+            Placing::Trap => each!(at => {
+                let [last, previous] = chunk.pair(Channel::TRAP, at);
+                let distance = at_crossing([last.sqrt(), previous.sqrt()], fine, simd, at);
+                (distance + 0.002).log2() * -TRAP_RATE + 0.2
+            }),
             Placing::Root { ref roots, .. } => each!(at => root_place(roots, chunk.root(at))),
             // Counts may be in the billions, so whole turns of the palette go before narrowing.
             Placing::Linear { first, period } => {
                 let Cycling { rate, offset } = self.cycling;
                 for at in chunk.offsets() {
-                    let mut pair = samples.count.pair(simd, start + at);
+                    let mut pair = samples[Channel::Count].pair(simd, start + at);
                     for (place, fraction) in
                         pair.iter_mut().zip(Singles::load(simd, fine, at).widen())
                     {
@@ -161,7 +169,7 @@ impl Shader {
                 // The next count usually falls between the same two levels as the last.
                 let (mut bracket, Cycling { rate, offset }) = (0, self.cycling);
                 for (at, place) in places[..chunk.len].iter_mut().enumerate() {
-                    let count = samples.count.get(start + at) + f64::from(fine[at]);
+                    let count = samples[Channel::Count].get(start + at) + f64::from(fine[at]);
                     let cycled = equalized(levels, count, &mut bracket) * rate + offset;
                     *place = (cycled - cycled.floor()) as f32;
                 }
@@ -182,7 +190,8 @@ impl Shader {
         for offset in chunk.offsets() {
             let outside = entry(Singles::load(chunk.simd, places, offset), len);
             let inside = if self.shaded_interior {
-                let closest = chunk.samples.closest.singles(chunk.simd, chunk.start + offset);
+                let closest =
+                    chunk.samples[Channel::Closest].singles(chunk.simd, chunk.start + offset);
                 entry(self.cycled(closest * -INTERIOR_RATE), len)
             } else {
                 outside.constant(len + 1.0)
@@ -240,7 +249,7 @@ impl<S: Simd> Chunk<'_, S> {
 
     #[inline(always)]
     fn if_escaped(self, offset: usize, escaped: Singles<S>, inside: Singles<S>) -> Singles<S> {
-        let count = self.samples.count.singles(self.simd, self.start + offset);
+        let count = self.samples[Channel::Count].singles(self.simd, self.start + offset);
         count.if_below(count.constant(f64::INFINITY), escaped, inside)
     }
 
@@ -253,30 +262,35 @@ impl<S: Simd> Chunk<'_, S> {
     /// 0 at the count `first` and 1 at `middle`, then 1 more for each doubling; mirrored below.
     #[inline(always)]
     fn octaves(self, offset: usize, fractions: &Values, first: f64, middle: f64) -> Singles<S> {
-        let [low, high] = self.samples.count.pair(self.simd, self.start + offset);
+        let [low, high] = self.samples[Channel::Count].pair(self.simd, self.start + offset);
         let steps = Singles::narrow(low - first, high - first)
             + Singles::load(self.simd, fractions, offset);
         let past = steps * (1.0 / (middle - first));
         (past.abs() + 1.0).log2().copysign(past)
     }
 
-    /// The trail at the moment of crossing the bailout, which hides the steps between counts.
     #[inline(always)]
-    fn trail(self, offset: usize, fractions: &Values) -> Singles<S> {
+    fn pair(self, [a, b]: [Channel; 2], offset: usize) -> [Singles<S>; 2] {
         let Self { simd, samples, start, .. } = self;
-        let before = samples.previous_trail.singles(simd, start + offset);
-        let fraction = Singles::load(simd, fractions, offset);
-        (samples.trail.singles(simd, start + offset) - before).mul_add(fraction, before)
+        [samples[a].singles(simd, start + offset), samples[b].singles(simd, start + offset)]
     }
 
     #[inline(always)]
     fn root(self, offset: usize) -> Cx<Singles<S>> {
-        let Cx { re, im } = &self.samples.root;
-        Cx::new(
-            re.singles(self.simd, self.start + offset),
-            im.singles(self.simd, self.start + offset),
-        )
+        let [re, im] = self.pair(Channel::ROOT, offset);
+        Cx::new(re, im)
     }
+}
+
+/// An observer's value at the moment of crossing the bailout, which hides the steps between counts.
+#[inline(always)]
+fn at_crossing<S: Simd>(
+    [last, previous]: [Singles<S>; 2],
+    fractions: &Values,
+    simd: S,
+    offset: usize,
+) -> Singles<S> {
+    (last - previous).mul_add(Singles::load(simd, fractions, offset), previous)
 }
 
 /// The entry at a place, in a table of `len` colours that wraps round.

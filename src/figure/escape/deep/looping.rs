@@ -115,7 +115,7 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
                 _ if period.is_direct() => left,
                 // The steps that a trail observes can't be skipped.
                 Some(trail) => {
-                    ((left - f64::from(trail.memory())) / steps).floor().max(self.splat(1.0))
+                    ((left - f64::from(trail.0.memory())) / steps).floor().max(self.splat(1.0))
                 }
                 None => -(-left / steps).floor(),
             };

@@ -34,9 +34,9 @@ pub use archive::Archive;
 pub use cache::{OrbitCache, OrbitStore};
 pub use orbit::{Extent, Orbit};
 
+use super::channel::{Channel, Request};
 use super::dynamics::Dynamics;
 use super::kernel::Power;
-use super::observe::Observers;
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::number::{Cx, Wide};
@@ -62,7 +62,7 @@ pub struct Perturbation {
     max_iter: u64,
     /// The square of the bailout radius.
     escape_norm: f64,
-    pub observers: Observers,
+    pub request: Request,
 }
 
 impl Perturbation {
@@ -71,7 +71,7 @@ impl Perturbation {
         dynamics: &Dynamics,
         viewport: &Viewport,
         max_iter: u64,
-        observers: Observers,
+        request: Request,
         orbits: &mut OrbitCache,
         context: &Context,
     ) -> Result<Self> {
@@ -99,8 +99,8 @@ impl Perturbation {
             half_size: half_size.map(|half| half + MARGIN),
             least,
             bailout: dynamics.bailout,
-            lead_in: observers.trail.map_or(0, |trail| trail.memory().into()),
-            watches_closest: observers.closest,
+            lead_in: request.memory().into(),
+            watches_closest: request.has(Channel::Closest),
         };
 
         let mut central = None;
@@ -124,7 +124,7 @@ impl Perturbation {
             down_over_right: down / right,
             max_iter,
             escape_norm: dynamics.bailout * dynamics.bailout,
-            observers,
+            request,
         })
     }
 

@@ -11,6 +11,7 @@ use super::route::Route;
 use crate::base::context::Worker;
 use crate::base::number::{Cx, Scaled};
 use crate::base::simd::{Lanes, Simd, lanes_in, to_index, vectorized};
+use crate::figure::escape::channel::Channel;
 use crate::figure::escape::points::Points;
 use crate::figure::escape::samples::Samples;
 
@@ -176,7 +177,7 @@ impl<'a, S: Simd, const TASK: usize> Pass<'a, S, TASK> {
                 let choice = routes.choices[to_index(get(&sizes[vector_of::<S>(lane)], lane))];
                 let mut route = choice.best as usize;
                 if let Some(trail) = task.trail {
-                    let unobserved = get(&pixels.limit, lane) - get(&pixels.count, lane) - f64::from(trail.memory());
+                    let unobserved = get(&pixels.limit, lane) - get(&pixels.count, lane) - f64::from(trail.0.memory());
                     if routes.list[route].skips_past(unobserved) {
                         route = choice.entry as usize;
                     }
@@ -217,19 +218,23 @@ impl<'a, S: Simd, const TASK: usize> Pass<'a, S, TASK> {
             let (norm, gradient) = (z.norm_sqr(), Cx::new(z.dot(right), z.dot(down)).scale(unit));
             for lane in lanes_in(ended >> first & ((1 << Lanes::<S>::LEN) - 1)) {
                 let index = to_index(get(&pixels.index, lane));
-                if task.trail.is_some() {
-                    samples.previous_trail.set(index, get(&pixels.trail, lane));
+                if let Some((_, [_, previous])) = task.trail {
+                    samples[previous].set(index, get(&pixels.trail, lane));
                     continue;
                 }
                 let (count, has_escaped) = (get(&pixels.count, lane), escaped >> (first + lane) & 1 == 1);
-                samples.count.set(index, if has_escaped { count } else { f64::INFINITY });
-                samples.norm.set(index, get(&norm, lane));
+                samples[Channel::Count].set(index, if has_escaped { count } else { f64::INFINITY });
+                samples[Channel::Norm].set(index, get(&norm, lane));
                 if task.tangents > 0 {
-                    samples.gradient.re.set(index, get(&gradient.re, lane));
-                    samples.gradient.im.set(index, get(&gradient.im, lane));
+                    samples[Channel::GradientX].set(index, get(&gradient.re, lane));
+                    samples[Channel::GradientY].set(index, get(&gradient.im, lane));
+                }
+                if deep.request.has(Channel::LastRe) {
+                    samples[Channel::LastRe].set(index, get(&z.re, lane));
+                    samples[Channel::LastIm].set(index, get(&z.im, lane));
                 }
                 if task.closest {
-                    samples.closest.set(index, get(&pixels.closest, lane));
+                    samples[Channel::Closest].set(index, get(&pixels.closest, lane));
                 }
                 if let Some(replay) = replay && has_escaped {
                     replay.escape(index, count, get_complex(&z, lane));

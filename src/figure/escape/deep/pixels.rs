@@ -4,8 +4,9 @@ use super::skip::{Shift, Skip};
 use crate::base::number::{Cx, Scaled, Wide};
 use crate::base::simd::math::quick_log2;
 use crate::base::simd::{Lanes, Simd};
+use crate::figure::escape::channel::Channel;
 use crate::figure::escape::kernel::{Power, Z};
-use crate::figure::escape::observe::{FARTHEST, Trail, TrailValue};
+use crate::figure::escape::observe::{FARTHEST, Observer};
 
 /// Vectors in a block: enough to hide the latency of a step.
 pub const VECTORS: usize = 4;
@@ -17,7 +18,7 @@ pub struct Task {
     /// None, one complex derivative, or the two that a fold needs.
     pub tangents: usize,
     pub closest: bool,
-    pub trail: Option<Trail>,
+    pub trail: Option<(Observer, [Channel; 2])>,
 }
 
 /// The tasks of [`Task::squares`] are compiled apart, and known by their number of tangents. This
@@ -85,7 +86,7 @@ pub fn set_complex<S: Simd>(values: &mut Z<S>, lane: usize, value: Cx) {
 impl<S: Simd> Pixels<S> {
     /// At the critical point, with no step taken.
     #[inline(always)]
-    pub fn new(simd: S, limit: f64, trail: Option<Trail>) -> Self {
+    pub fn new(simd: S, limit: f64, trail: Option<(Observer, [Channel; 2])>) -> Self {
         let (zero, origin) = (Lanes::splat(simd, 0.0), Cx::splat(simd, Cx::ZERO));
         Self {
             z: Scaled { mantissa: origin, exponent: zero + Wide::ZERO.exponent },
@@ -96,7 +97,7 @@ impl<S: Simd> Pixels<S> {
             tangents: [origin; 2],
             limit: zero + limit,
             closest: zero + FARTHEST,
-            trail: TrailValue::at_start(simd, trail).now,
+            trail: zero + trail.map_or(0.0, |(observer, _)| observer.start()),
         }
     }
 
@@ -168,7 +169,13 @@ impl<S: Simd> Pixels<S> {
     /// Observes the point from which a step is about to be taken, `steps` into the route, in the
     /// pixels that are near enough to their ends.
     #[inline(always)]
-    pub fn trail_after(&self, value: Lanes<S>, z: Z<S>, steps: f64, trail: Trail) -> Lanes<S> {
+    pub fn trail_after(
+        &self,
+        value: Lanes<S>,
+        z: Z<S>,
+        steps: f64,
+        (trail, _): (Observer, [Channel; 2]),
+    ) -> Lanes<S> {
         let left = self.limit - (self.count + steps);
         let is_observed =
             left.lt(left.constant(trail.memory().into())) & left.constant(0.0).lt(left);
@@ -177,7 +184,7 @@ impl<S: Simd> Pixels<S> {
         }
         // The start of an orbit is not part of its trail.
         let is_observed = is_observed & left.lt(self.limit);
-        is_observed.select(TrailValue { now: value, previous: value }.after(trail, z).now, value)
+        is_observed.select(trail.next(value, z), value)
     }
 
     /// Observes a point whose |z|² is `norm`, in units of two to a power.

@@ -4,7 +4,8 @@
 
 use crate::base::number::{Cx, Scaled};
 use crate::base::simd::{Lanes, MAX_LANES, Simd};
-use crate::figure::escape::observe::{Trail, TrailValue};
+use crate::figure::escape::channel::Channel;
+use crate::figure::escape::observe::Observer;
 use crate::figure::escape::samples::Samples;
 
 /// A pixel as it waits for a route.
@@ -25,22 +26,22 @@ pub struct Ending {
 }
 
 pub struct Replay {
-    trail: Trail,
+    memory: u32,
     /// For each sample, the newest, and one that is the trail's memory or more before it.
     checkpoints: Vec<[Checkpoint; 2]>,
     pub endings: Vec<Ending>,
 }
 
 impl Replay {
-    pub fn new(trail: Trail, len: usize, first_route: usize) -> Self {
+    pub fn new(memory: u32, len: usize, first_route: usize) -> Self {
         let start = Checkpoint { z: Scaled::ZERO, count: 0.0, route: first_route };
-        Self { trail, checkpoints: vec![[start; 2]; len], endings: Vec::with_capacity(len) }
+        Self { memory, checkpoints: vec![[start; 2]; len], endings: Vec::with_capacity(len) }
     }
 
     #[inline(always)]
     pub fn pass(&mut self, index: usize, now: Checkpoint) {
         let [newer, older] = &mut self.checkpoints[index];
-        if now.count - newer.count >= self.trail.memory().into() {
+        if now.count - newer.count >= self.memory.into() {
             *older = std::mem::replace(newer, now);
         }
     }
@@ -48,26 +49,30 @@ impl Replay {
     #[inline(always)]
     pub fn escape(&mut self, index: usize, count: f64, z: Cx) {
         let [newer, older] = self.checkpoints[index];
-        let checkpoint =
-            if count - newer.count >= self.trail.memory().into() { newer } else { older };
+        let checkpoint = if count - newer.count >= self.memory.into() { newer } else { older };
         self.endings.push(Ending { index, count, z, checkpoint });
     }
 
     /// After the second pass: observes the points past the bailout, from which it took no step.
     #[inline(always)]
-    pub fn observe_ends<S: Simd>(&self, simd: S, samples: &mut Samples) {
+    pub fn observe_ends<S: Simd>(
+        &self,
+        simd: S,
+        (observer, [last, previous]): (Observer, [Channel; 2]),
+        samples: &mut Samples,
+    ) {
         for endings in self.endings.chunks(Lanes::<S>::LEN) {
             let [mut re, mut im, mut values] = [[0.0; MAX_LANES]; 3];
             for (lane, ending) in endings.iter().enumerate() {
                 (re[lane], im[lane]) = (ending.z.re, ending.z.im);
-                values[lane] = samples.previous_trail.get(ending.index);
+                values[lane] = samples[previous].get(ending.index);
             }
             let z = Cx::new(Lanes::load(simd, &re, 0), Lanes::load(simd, &im, 0));
             let before = Lanes::load(simd, &values, 0);
-            let after = TrailValue { now: before, previous: before }.after(self.trail, z).now;
+            let after = observer.next(before, z);
             for (lane, ending) in endings.iter().enumerate() {
                 let value = if ending.count > 0.0 { after.as_slice()[lane] } else { values[lane] };
-                samples.trail.set(ending.index, value);
+                samples[last].set(ending.index, value);
             }
         }
     }

@@ -8,23 +8,17 @@ use super::route::Entry;
 use super::walk::Walk;
 use crate::base::context::Worker;
 use crate::base::simd::{Lanes, Simd, dispatch};
+use crate::figure::escape::channel::Channel;
 use crate::figure::escape::kernel::Fold;
 use crate::figure::escape::points::Points;
 use crate::figure::escape::samples::Samples;
 
 impl Perturbation {
     pub fn sample(&self, points: Points, samples: &mut Samples, worker: &Worker) {
-        let (len, observers) = (points.len(), self.observers);
-        samples.len = len;
-        samples.count.make_room(len);
-        samples.norm.make_room(len);
-        if observers.any() {
-            samples.gradient.make_room(len);
-            for column in [&mut samples.trail, &mut samples.previous_trail, &mut samples.closest] {
-                column.make_room(len);
-            }
-        }
-        let mut replay = observers.trail.map(|trail| Replay::new(trail, len, self.first_route()));
+        let (len, request) = (points.len(), self.request);
+        samples.make_room(len, request);
+        let memory = request.memory();
+        let mut replay = (memory > 0).then(|| Replay::new(memory, len, self.first_route()));
         let mut pass = |task| {
             let batch = Batch { deep: self, points, samples, replay: replay.as_mut(), worker };
             dispatch!(worker.level, simd => run(simd, task, batch));
@@ -32,15 +26,17 @@ impl Perturbation {
         let plain = Task { power: self.power, tangents: 0, closest: false, trail: None };
         let tangents = if self.power.fold == Fold::None { 1 } else { 2 };
         pass(Task {
-            tangents: tangents * usize::from(observers.derivative),
-            closest: observers.closest,
+            tangents: tangents * usize::from(request.has(Channel::GradientX)),
+            closest: request.has(Channel::Closest),
             ..plain
         });
-        if observers.trail.is_some() {
-            pass(Task { trail: observers.trail, ..plain });
+        for observed in request.observers() {
+            pass(Task { trail: Some(observed), ..plain });
         }
         if let Some(replay) = replay {
-            dispatch!(worker.level, simd => replay.observe_ends(simd, samples));
+            for observed in request.observers() {
+                dispatch!(worker.level, simd => replay.observe_ends(simd, observed, samples));
+            }
         }
     }
 

@@ -6,7 +6,6 @@ use crate::base::number::Decimal;
 use crate::base::simd::Level;
 use crate::figure::escape::dynamics::Method;
 use crate::figure::escape::kernel::Fold;
-use crate::figure::escape::observe::Trail;
 use crate::figure::escape::points::Points;
 use crate::figure::escape::samples::Samples;
 use crate::figure::escape::values::Trap;
@@ -71,7 +70,7 @@ impl Place {
         }
     }
 
-    fn engine(&self, observers: Observers, level: Level) -> (Perturbation, Worker) {
+    fn engine(&self, request: Request, level: Level) -> (Perturbation, Worker) {
         let context =
             Context { worker: Worker { level, ..Context::default().worker }, ..Context::default() };
         let mut picture = PictureSettings::new();
@@ -89,15 +88,15 @@ impl Place {
             &dynamics,
             &viewport,
             self.max_iter,
-            observers,
+            request,
             orbits,
             &context,
         );
         (engine.unwrap(), context.worker)
     }
 
-    fn sample(&self, observers: Observers, level: Level) -> Samples {
-        let ((engine, worker), mut samples) = (self.engine(observers, level), Samples::default());
+    fn sample(&self, request: Request, level: Level) -> Samples {
+        let ((engine, worker), mut samples) = (self.engine(request, level), Samples::default());
         engine.sample(GRID, &mut samples, &worker);
         samples
     }
@@ -115,13 +114,10 @@ impl Place {
     /// Zooms towards the escaping pixel that is nearest to the set, again and again.
     fn dive(mut self, depth: usize) -> Self {
         while self.depth < depth {
-            let samples =
-                self.sample(Observers { derivative: true, ..Observers::default() }, Level::best());
+            let samples = self.sample(Request::COUNTS.with(&Channel::GRADIENT), Level::best());
             let nearness = |&index: &usize| {
-                let (norm, gradient) = (samples.norm.get(index), &samples.gradient);
-                Cx::new(gradient.re.get(index), gradient.im.get(index)).magnitude()
-                    / norm
-                    / norm.ln()
+                let norm = samples[Channel::Norm].get(index);
+                samples.complex(Channel::GRADIENT, index).magnitude() / norm / norm.ln()
             };
             let escaping = (0..SIDE * SIDE).filter(|&index| samples.counts()[index].is_finite());
             let Some(best) = escaping.max_by(|a, b| nearness(a).total_cmp(&nearness(b))) else {
@@ -230,12 +226,14 @@ impl Place {
 
     /// Returns how many pixels were fit to be compared.
     fn assert_right(&self) -> usize {
-        let everything = |trail| Observers { derivative: true, trail: Some(trail), closest: true };
-        let counted = self.sample(Observers::default(), Level::best());
-        let derived =
-            self.sample(Observers { derivative: true, ..Observers::default() }, Level::best());
-        let striped = self.sample(everything(Trail::Stripes(3)), Level::best());
-        let trapped = self.sample(everything(Trail::Trap(Trap::Point)), Level::best());
+        let everything = Request::COUNTS
+            .with(&Channel::GRADIENT)
+            .with(&Channel::LAST_Z)
+            .with(&[Channel::Closest]);
+        let counted = self.sample(Request::COUNTS, Level::best());
+        let derived = self.sample(Request::COUNTS.with(&Channel::GRADIENT), Level::best());
+        let striped = self.sample(everything.with_stripes(3), Level::best());
+        let trapped = self.sample(everything.with_stripes(3).with_trap(Trap::Point), Level::best());
         let mut compared = 0;
         for index in 0..SIDE * SIDE {
             let orbit = self.orbit(self.pixel(index));
@@ -265,21 +263,26 @@ impl Place {
                         .fold(f64::MAX, f64::min)
                         .max(-1e3)
                 });
-                let closest = striped.closest.get(index).max(-1e3);
+                let closest = striped[Channel::Closest].get(index).max(-1e3);
                 near("closest", closest, closest.clamp(least, most), 0.02);
                 continue;
             }
             for samples in [&derived, &striped] {
-                near("norm", samples.norm.get(index), last.norm_sqr(), 1e-3 * last.norm_sqr());
+                near(
+                    "norm",
+                    samples[Channel::Norm].get(index),
+                    last.norm_sqr(),
+                    1e-3 * last.norm_sqr(),
+                );
                 near(
                     "right",
-                    samples.gradient.re.get(index),
+                    samples[Channel::GradientX].get(index),
                     gradient.re,
                     1e-3 * gradient.magnitude(),
                 );
                 near(
                     "down",
-                    samples.gradient.im.get(index),
+                    samples[Channel::GradientY].get(index),
                     gradient.im,
                     1e-3 * gradient.magnitude(),
                 );
@@ -290,12 +293,16 @@ impl Place {
                 stripes = [stripes[1], stripes[1] + 0.14 * (wave - stripes[1])];
                 trap = [trap[1], z.magnitude().min(trap[1] * 1.08)];
             }
-            near("stripes", striped.previous_trail.get(index), stripes[0], 5e-3);
-            near("stripes", striped.trail.get(index), stripes[1], 5e-3);
+            for samples in [&striped, &trapped] {
+                near("stripes", samples[Channel::PreviousStripe].get(index), stripes[0], 5e-3);
+                near("stripes", samples[Channel::Stripe].get(index), stripes[1], 5e-3);
+                let miss = samples.complex(Channel::LAST_Z, index) - last;
+                near("last z", miss.magnitude(), 0.0, 1e-3 * last.magnitude());
+            }
             // A trap forgets what is before its last steps, however near that came.
             if orbit.iter().skip(1).all(|&z| plain(z).magnitude() > 1e-3) {
-                near("trap", trapped.previous_trail.get(index), trap[0], 1e-3);
-                near("trap", trapped.trail.get(index), trap[1], 1e-3);
+                near("trap", trapped[Channel::PreviousTrap].get(index).sqrt(), trap[0], 1e-3);
+                near("trap", trapped[Channel::Trap].get(index).sqrt(), trap[1], 1e-3);
             }
         }
         compared
@@ -352,25 +359,21 @@ fn minibrots_and_their_surroundings_are_right() {
 
 #[test]
 fn no_bit_depends_on_the_level_or_on_the_other_pixels() {
-    let derivative = Observers { derivative: true, ..Observers::default() };
-    let everything = Observers { trail: Some(Trail::Stripes(5)), closest: true, ..derivative };
+    let derivative = Request::COUNTS.with(&Channel::GRADIENT);
+    let everything = derivative.with_stripes(5).with(&[Channel::Closest]);
     let places = [Place::whole(Fold::None, 2, None).dive(48), on_the_axis(Fold::None, 40)];
-    for (place, observers) in
+    for (place, request) in
         places.iter().flat_map(|place| [(place, derivative), (place, everything)])
     {
         let bits = |samples: &Samples, index: usize| {
-            let Samples { count, norm, gradient, trail, closest, .. } = samples;
-            let columns = if count.get(index).is_finite() {
-                [count, norm, &gradient.im, trail]
-            } else {
-                [closest; 4]
-            };
-            columns.map(|column| column.get(index).to_bits())
+            let is_inside = samples.counts()[index].is_infinite();
+            let meant =
+                request.channels().filter(|&channel| is_inside == (channel == Channel::Closest));
+            meant.map(|channel| samples[channel].get(index).to_bits()).collect::<Vec<_>>()
         };
-        let together = place.sample(observers, Level::best());
+        let together = place.sample(request, Level::best());
         for level in Level::available() {
-            let ((engine, worker), mut alone) =
-                (place.engine(observers, level), Samples::default());
+            let ((engine, worker), mut alone) = (place.engine(request, level), Samples::default());
             for index in 0..SIDE * SIDE {
                 let point =
                     Points::Grid { first: GRID.get(index), spacing: [1.0; 2], size: [1; 2] };

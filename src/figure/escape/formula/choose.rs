@@ -11,6 +11,7 @@ use crate::base::error::{Result, refuse};
 use crate::base::geometry::direction;
 use crate::base::number::Cx;
 use crate::base::simd::dispatch;
+use crate::figure::escape::channel::Channel;
 use crate::figure::escape::points::{PADDING, Points};
 use crate::figure::escape::schedule::{Batch, Workspace};
 use crate::figure::escape::settings::Settings;
@@ -185,7 +186,8 @@ fn share_ending(
     let batch = Batch { setup, points, workspace, worker };
     dispatch!(worker.level, simd => iteration.sample(simd, batch));
     let samples = &workspace.samples;
-    let ends =
-        |&index: &usize| samples.count.get(index).is_finite() && counts(samples.limit.get(index));
+    let ends = |&index: &usize| {
+        samples[Channel::Count].get(index).is_finite() && counts(samples[Channel::Limit].get(index))
+    };
     (0..points.len()).filter(ends).count() as f64 / points.len() as f64
 }

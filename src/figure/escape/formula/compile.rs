@@ -11,8 +11,7 @@ use super::machine::{Instruction, Op};
 use super::real::{Code, Part, Register, Source, ZERO};
 use super::recurrence::{Recurrence, Z};
 use crate::base::number::Cx;
-use crate::figure::escape::observe::{Observers, TrailValue};
-use fearless_simd::Fallback;
+use crate::figure::escape::channel::{Channel, Request};
 use std::collections::BTreeSet;
 
 /// The routine that starts orbits takes the pixel from these columns.
@@ -61,7 +60,7 @@ pub struct Compiled {
     pub comparison: Option<Gauge>,
     /// How z moves with the pixel's real part, and unless that settles it, with the other.
     pub tangents: Vec<[usize; 2]>,
-    pub trail: Option<usize>,
+    pub observed: Vec<([Channel; 2], usize)>,
     pub least_norm: Option<usize>,
 }
 
@@ -73,17 +72,20 @@ struct Lasting {
 }
 
 impl Compiled {
-    pub fn new(mut recurrence: Recurrence, limits: Limits, observers: Observers) -> Self {
+    pub fn new(mut recurrence: Recurrence, limits: Limits, request: Request) -> Self {
         let z = recurrence.graph.node(Node::Lasting(Z));
         let mut roots: Vec<Id> = [Some(z), recurrence.condition].into_iter().flatten().collect();
         let state = recurrence.variables_behind(&roots);
-        let tangents = if observers.derivative { recurrence.add_tangents() } else { Vec::new() };
-        let trail = observers.trail.map(|trail| {
-            let first = TrailValue::at_start(Fallback::new(), Some(trail)).now.as_slice()[0];
-            recurrence
-                .add_observer(first, |graph, value, z| graph.node(Node::Trail(trail, value, z)))
-        });
-        let least_norm = observers.closest.then(|| {
+        let tangents =
+            if request.has(Channel::GradientX) { recurrence.add_tangents() } else { Vec::new() };
+        let mut trails = Vec::new();
+        for (observer, channels) in request.observers() {
+            let index = recurrence.add_observer(observer.start(), |graph, value, z| {
+                graph.node(Node::Trail(observer, value, z))
+            });
+            trails.push((channels, index));
+        }
+        let least_norm = request.has(Channel::Closest).then(|| {
             // An orbit may run past its limit until it is next reviewed, which must not show.
             let steps_left = recurrence
                 .add_observer(limits.steps as f64, |graph, left, _| graph.offset(left, -Cx::ONE));
@@ -96,8 +98,12 @@ impl Compiled {
                 graph.select(is_nearer, norm, least)
             })
         });
-        let observed: Vec<usize> =
-            tangents.iter().copied().chain(trail).chain(least_norm).collect();
+        let observed: Vec<usize> = tangents
+            .iter()
+            .copied()
+            .chain(trails.iter().map(|trail| trail.1))
+            .chain(least_norm)
+            .collect();
         roots.extend(observed.iter().map(|&index| recurrence.graph.node(Node::Lasting(index))));
         let variables = recurrence.variables_behind(&roots);
         let (mut code, values, is_real) = lowered(&recurrence, &roots, &variables, &tangents);
@@ -156,7 +162,10 @@ impl Compiled {
             has_condition: holds.is_some(),
             comparison,
             tangents: tangents.iter().map(|&index| columns[index]).collect(),
-            trail: trail.map(|index| columns[index][0]),
+            observed: trails
+                .iter()
+                .map(|&(channels, index)| (channels, columns[index][0]))
+                .collect(),
             least_norm: least_norm.map(|index| columns[index][0]),
         }
     }

@@ -2,7 +2,7 @@
 
 use super::program::Program;
 use crate::base::number::Cx;
-use crate::figure::escape::observe::Trail;
+use crate::figure::escape::observe::Observer;
 use std::collections::HashMap;
 use std::hash::{Hash, Hasher};
 use std::mem::discriminant;
@@ -24,7 +24,7 @@ pub enum Node {
     /// The second if the first is true, and otherwise the third.
     Select(Id, Id, Id),
     /// A trail's value once the orbit has come to a point.
-    Trail(Trail, Id, Id),
+    Trail(Observer, Id, Id),
 }
 
 /// The functions that all others are made of.

@@ -7,7 +7,7 @@ use super::polynomial::Polynomial;
 use super::recurrence::{Recurrence, Z};
 use crate::base::number::Cx;
 use crate::base::simd::Simd;
-use crate::figure::escape::observe::Observers;
+use crate::figure::escape::channel::Request;
 use crate::figure::escape::schedule::Batch;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -21,7 +21,7 @@ pub struct Iteration {
     compiled: Mutex<Vec<Variant>>,
 }
 
-type Variant = ((Limits, Observers), Arc<Compiled>);
+type Variant = ((Limits, Request), Arc<Compiled>);
 
 impl Iteration {
     pub fn new(recurrence: Recurrence, escapes: bool, tolerance: Option<f64>) -> Arc<Self> {
@@ -60,16 +60,16 @@ impl Iteration {
             convergence: self.convergence_limit(),
             steps: batch.setup.max_iter,
         };
-        orbits::sample(simd, &self.compiled(limits, batch.setup.observers), batch);
+        orbits::sample(simd, &self.compiled(limits, batch.setup.request), batch);
     }
 
-    fn compiled(&self, limits: Limits, observers: Observers) -> Arc<Compiled> {
+    fn compiled(&self, limits: Limits, request: Request) -> Arc<Compiled> {
         let mut variants = self.compiled.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, compiled)) = variants.iter().find(|(key, _)| *key == (limits, observers)) {
+        if let Some((_, compiled)) = variants.iter().find(|(key, _)| *key == (limits, request)) {
             return compiled.clone();
         }
-        let compiled = Arc::new(Compiled::new(self.recurrence.clone(), limits, observers));
-        variants.push(((limits, observers), compiled.clone()));
+        let compiled = Arc::new(Compiled::new(self.recurrence.clone(), limits, request));
+        variants.push(((limits, request), compiled.clone()));
         compiled
     }
 }

@@ -8,7 +8,7 @@
 use crate::base::number::Cx;
 use crate::base::simd::{Lanes, Mask, Simd, math, vectorized};
 use crate::figure::escape::kernel::Z;
-use crate::figure::escape::observe::{Trail, TrailValue};
+use crate::figure::escape::observe::Observer;
 use std::array::from_fn;
 
 /// Orbits in a column.
@@ -95,7 +95,7 @@ pub enum Op {
     LessOrEqual,
     Equal,
     Select,
-    Trail(Trail),
+    Trail(Observer),
     // Two results.
     SinCos,
     SinhCosh,
@@ -233,7 +233,7 @@ impl<S: Simd> Pass<'_, S> {
                 each!(self.unrolled(test, a, b) => [test.eq(a.constant(0.0)).select(b, a)])
             }
             Op::Trail(trail) => each!(self.paired(now, x, y) => {
-                [TrailValue { now, previous: now }.after(trail, Cx::new(x, y)).now]
+                [trail.next(now, Cx::new(x, y))]
             }),
             Op::SinCos => each!(self.paired(a) => <[_; 2]>::from(math::sin_cos(a))),
             Op::SinhCosh => each!(self.paired(a) => <[_; 2]>::from(math::sinh_cosh(a))),

@@ -4,6 +4,7 @@ use super::compile::{Compiled, Gauge};
 use super::machine::Column;
 use crate::base::number::Cx;
 use crate::base::simd::{Lanes, MAX_LANES, Mask, Simd, to_index, vectorized};
+use crate::figure::escape::channel::Channel;
 use crate::figure::escape::kernel::Z;
 use crate::figure::escape::observe;
 use crate::figure::escape::samples::{self, Samples};
@@ -105,23 +106,7 @@ impl<'a> Reporter<'a> {
         samples: &'a mut Samples,
         len: usize,
     ) -> Self {
-        samples.len = len;
-        for column in
-            [&mut samples.count, &mut samples.norm, &mut samples.previous_norm, &mut samples.limit]
-        {
-            column.make_room(len);
-        }
-        samples.root.make_room(len);
-        if setup.observers.derivative {
-            samples.gradient.make_room(len);
-        }
-        if compiled.trail.is_some() {
-            samples.trail.make_room(len);
-            samples.previous_trail.make_room(len);
-        }
-        if compiled.least_norm.is_some() {
-            samples.closest.make_room(len);
-        }
+        samples.make_room(len, setup.request.with(&[Channel::PreviousNorm, Channel::Limit]));
         Self { compiled, setup, samples }
     }
 
@@ -156,7 +141,7 @@ impl<'a> Reporter<'a> {
     fn report<S: Simd>(&mut self, ended: Ended<S>, write: impl Fn(&mut samples::Column, Lanes<S>)) {
         let (compiled, samples, one) =
             (self.compiled, &mut *self.samples, ended.count.constant(1.0));
-        write(&mut samples.count, ended.count);
+        write(&mut samples[Channel::Count], ended.count);
         let mut has_converged = Mask::splat(ended.simd, compiled.convergence.is_some());
         let crossing = match (compiled.escape, compiled.convergence, compiled.has_condition) {
             (Some(gauge), None, false) | (None, Some(gauge), false) => ended.crossing(gauge),
@@ -175,14 +160,21 @@ impl<'a> Reporter<'a> {
                     has_converged = has_converged & !has_escaped;
                     crossing = ended.crossing(gauge).or(has_escaped, crossing);
                 }
-                write(&mut samples.limit, crossing.limit);
+                write(&mut samples[Channel::Limit], crossing.limit);
                 crossing
             }
         };
-        write(&mut samples.norm, crossing.now);
-        write(&mut samples.previous_norm, crossing.before);
+        write(&mut samples[Channel::Norm], crossing.now);
+        write(&mut samples[Channel::PreviousNorm], crossing.before);
 
-        if compiled.convergence.is_some() || compiled.has_condition {
+        // A Fractint script leaves its report in z, on a last step of its own.
+        for [re, im] in [Channel::LAST_Z, Channel::REPORT] {
+            if self.setup.request.has(re) {
+                write(&mut samples[re], ended.real(compiled.z[0]));
+                write(&mut samples[im], ended.real(compiled.z[1]));
+            }
+        }
+        if self.setup.request.has(Channel::RootRe) {
             let mut z = ended.complex(compiled.z);
             if compiled.convergence.is_some_and(|gauge| gauge.limit < FINE_LIMIT) {
                 // The steps to a multiple root shrink geometrically, so the rest of the way is known.
@@ -190,8 +182,9 @@ impl<'a> Reporter<'a> {
                 let root = ended.last_step(compiled.z).scale_add(rate / (one - rate), z);
                 z = root.or(has_converged & rate.lt(one.constant(SLOWEST_RATE)), z);
             }
-            write(&mut samples.root.re, z.re);
-            write(&mut samples.root.im, z.im);
+            let z = z.or(has_converged, z.constant(Cx::new(f64::NAN, f64::NAN)));
+            write(&mut samples[Channel::RootRe], z.re);
+            write(&mut samples[Channel::RootIm], z.im);
         }
         if let Some(&first) = compiled.tangents.first() {
             // The gauge grows like the square of z, or the inverse square of its last step.
@@ -203,15 +196,15 @@ impl<'a> Reporter<'a> {
             };
             let gain = has_converged.select(-crossing.now, crossing.now) / z.norm_sqr();
             let (gradient, [right, down]) = (Cx::new(z.dot(along), z.dot(across)), self.setup.axes);
-            write(&mut samples.gradient.re, gradient.dot(z.constant(right)) * gain);
-            write(&mut samples.gradient.im, gradient.dot(z.constant(down)) * gain);
+            write(&mut samples[Channel::GradientX], gradient.dot(z.constant(right)) * gain);
+            write(&mut samples[Channel::GradientY], gradient.dot(z.constant(down)) * gain);
         }
-        if let Some(column) = compiled.trail {
-            write(&mut samples.trail, ended.real(column));
-            write(&mut samples.previous_trail, ended.before().real(column));
+        for &([last, previous], column) in &compiled.observed {
+            write(&mut samples[last], ended.real(column));
+            write(&mut samples[previous], ended.before().real(column));
         }
         if let Some(column) = compiled.least_norm {
-            write(&mut samples.closest, observe::closest(ended.real(column)));
+            write(&mut samples[Channel::Closest], observe::closest(ended.real(column)));
         }
     }
 }

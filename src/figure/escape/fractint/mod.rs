@@ -27,7 +27,7 @@ pub mod values;
 mod zeros;
 
 use super::OrbitCache;
-use super::color::measure::Smoothing;
+use super::channel::Channel;
 use super::numbers::Values;
 use super::paint::{Colors, Shade};
 use super::samples::Samples;
@@ -93,9 +93,9 @@ pub fn plan(
     {
         refuse!("the lyapunov type has no counts to write; draw a picture of it");
     }
-    let (engine, smoothing) = (orbits.engine(&viewport, cache, context)?, Smoothing::Banded);
+    let engine = orbits.engine(&viewport, cache, context)?;
     if need != Need::Pixels {
-        let values = Values { engine, size, data: Data::Count, smoothing, unit: 1.0, axes: None };
+        let values = Values { engine, size, data: Data::Count, unit: 1.0, axes: None };
         return subject(match need {
             Need::Text => Content::Text(Glyphs::Cells { threshold: 1 }, Box::new(values)),
             _ => Content::Numbers(Numbers {
@@ -108,7 +108,7 @@ pub fn plan(
     let [outside, inside] = palette::tones(picture);
     let opaque = outside.iter().chain(&inside).all(|tone| tone[3] == u16::MAX);
     let shader = Box::new(Lookup { indexer, counting, outside, inside });
-    let colors = Colors { engine, shader, smoothing, size, aa: picture.aa.settle() };
+    let colors = Colors { engine, shader, size, aa: picture.aa.settle() };
     let source = Box::new(Indexed(colors));
     subject(Content::Pixels(Picture::Tones { opaque, texture: Texture::Smooth, source }))
 }
@@ -126,10 +126,10 @@ impl Shade for Lookup {
         let has_reports = self.indexer.watches_inside() || self.indexer.watches_outside();
         for (at, tone) in (start..).zip(tones) {
             let report = match has_reports {
-                true => Cx::new(samples.root.re.get(at), samples.root.im.get(at)),
+                true => samples.complex(Channel::REPORT, at),
                 false => Cx::ZERO,
             };
-            *tone = match self.counting.count(samples.count.get(at)) {
+            *tone = match self.counting.count(samples[Channel::Count].get(at)) {
                 Some(count) => self.outside[usize::from(self.indexer.outside(count, report))],
                 None => self.inside[usize::from(self.indexer.inside(report))],
             };

@@ -10,10 +10,10 @@ use crate::base::error::Result;
 use crate::base::number::Cx;
 use crate::base::option::ExactPoint;
 use crate::figure::escape::OrbitCache;
+use crate::figure::escape::channel::{Channel, Request};
 use crate::figure::escape::dynamics::{Dynamics, Method};
 use crate::figure::escape::engine::Engine;
 use crate::figure::escape::formula::{Iteration, Recurrence};
-use crate::figure::escape::observe::Observers;
 use crate::figure::escape::settings::{self as escape, Variety};
 use crate::figure::escape::values::Constant;
 use crate::picture::settings::PictureSettings;
@@ -79,7 +79,12 @@ impl Orbits {
     ) -> Result<Engine> {
         // A script may take one step more, to hand in the report of an orbit that is inside.
         let limit = self.counting.steps + u32::from(self.dynamics.power.is_none());
-        Engine::new(&self.dynamics, viewport, limit.into(), Observers::default(), cache, context)
+        let request = Request::COUNTS.with(if self.dynamics.power.is_none() {
+            &Channel::REPORT
+        } else {
+            &[]
+        });
+        Engine::new(&self.dynamics, viewport, limit.into(), request, cache, context)
     }
 }
 

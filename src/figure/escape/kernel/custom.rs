@@ -4,6 +4,7 @@
 use super::{BlockKernel, Closure, Ending, Z};
 use crate::base::number::{Cx, Lane};
 use crate::base::simd::{Lanes, Level, Simd, dispatch};
+use crate::figure::escape::channel::Request;
 use crate::figure::escape::formula::{Program, Start};
 use crate::figure::escape::schedule::{Batch, Tangents};
 use std::fmt;
@@ -76,7 +77,7 @@ fn sample<S: Simd, K: Kernel>(
     } else {
         batch.count(simd, Blocks::<S, K, 5, true>::new(simd, kernel, start));
     }
-    if batch.setup.observers.any() {
+    if batch.setup.request != Request::COUNTS {
         let mut tangents = Tangents::<_, 3, 2>(Blocks::<S, K, 3, false>::new(simd, kernel, start));
         batch.observe(simd, &mut Blocks::<S, K, 6, false>::new(simd, kernel, start), &mut tangents);
     }

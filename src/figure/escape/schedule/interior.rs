@@ -3,21 +3,20 @@
 use super::loops::VECTORS;
 use super::replay::{Replay, Seeds};
 use crate::base::simd::{Lanes, Mask, Simd, vectorized};
-use crate::figure::escape::observe::{self, Nearest};
+use crate::figure::escape::channel::Channel;
+use crate::figure::escape::observe::{self, Observer};
 
 /// Steps between looks for a repeat: a multiple of the commonest periods.
 const LAG: u64 = 24;
-const TO_ZERO: Nearest = Nearest { to_axes: false, fading: 1.0 };
 
 impl<S: Simd> Replay<'_, S> {
     #[inline(never)]
     pub fn observe_interior(&mut self) {
         let (simd, len) = (self.simd, self.samples.len);
-        self.samples.closest.make_room(len);
         vectorized!(simd => for first in (self.order.escaping..len).step_by(Self::LANES) {
             let seeds = self.seeds(first, len);
             for (indices, least) in seeds.indices.into_iter().zip(self.least_norms(&seeds)) {
-                self.samples.closest.scatter(indices, observe::closest(least));
+                self.samples[Channel::Closest].scatter(indices, observe::closest(least));
             }
         });
     }
@@ -34,7 +33,14 @@ impl<S: Simd> Replay<'_, S> {
         let (mut age, mut next_anchor, max_iter) = (0, 0, self.setup.max_iter);
         while age < max_iter && Mask::any_of(&open) && !self.worker.is_cancelled() {
             let steps = LAG.min(max_iter - age);
-            self.kernel.approach(self.simd, &mut z, &seeds.c, steps as u32, TO_ZERO, &mut least);
+            self.kernel.approach(
+                self.simd,
+                &mut z,
+                &seeds.c,
+                steps as u32,
+                Observer::Closest,
+                &mut least,
+            );
             age += steps;
             for i in 0..VECTORS {
                 open[i] = open[i] & !(z[i].re.eq(anchor[i].re) & z[i].im.eq(anchor[i].im));

@@ -3,6 +3,7 @@
 use super::Scheduler;
 use crate::base::number::Cx;
 use crate::base::simd::{Lanes, Mask, Simd, vectorized};
+use crate::figure::escape::channel::Channel;
 use crate::figure::escape::kernel::{BlockKernel, Z};
 
 /// How far a vector of orbits has got. A lane stops changing once its orbit ends, and its norm
@@ -94,10 +95,11 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize> Scheduler<'_, S, K, N> {
             }
             for (i, outcome) in outcomes.iter().enumerate() {
                 let indices = self.pools.ending.load(simd, first + i * Lanes::<S>::LEN).index;
-                self.samples.count.scatter(indices, self.final_count(outcome));
-                self.samples.norm.scatter(indices, outcome.norm);
+                let count = self.final_count(outcome);
+                self.samples[Channel::Count].scatter(indices, count);
+                self.samples[Channel::Norm].scatter(indices, outcome.norm);
                 if const { !K::ENDING.is_escape_for_good() } {
-                    self.samples.previous_norm.scatter(indices, outcome.previous_norm);
+                    self.samples[Channel::PreviousNorm].scatter(indices, outcome.previous_norm);
                 }
             }
         });

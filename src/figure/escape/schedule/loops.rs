@@ -4,7 +4,8 @@
 use crate::base::number::Cx;
 use crate::base::simd::{Lanes, Simd, vectorized};
 use crate::figure::escape::kernel::{BlockKernel, Z, advance};
-use crate::figure::escape::observe::Nearest;
+use crate::figure::escape::observe::Observer;
+use crate::figure::escape::values::Trap;
 
 /// Vectors in a block of the second pass.
 pub const VECTORS: usize = 6;
@@ -17,15 +18,15 @@ pub trait Follow<S: Simd> {
     fn advance(&mut self, simd: S, z: &mut Block<S>, c: &Block<S>, steps: u32);
     /// Takes a step for each place in `path`, and leaves its result there.
     fn record(&mut self, simd: S, z: &mut Block<S>, c: &Block<S>, path: &mut [Block<S>]);
-    /// Takes some steps with a [`Nearest`] riding along. It costs less than a trip through memory
-    /// would, so it is the one observer that is compiled into each kernel's loop.
+    /// Takes some steps with a point trap, a cross trap or the closest approach. These cost less
+    /// than a trip through memory would, so they are compiled into each kernel's loop.
     fn approach(
         &mut self,
         simd: S,
         z: &mut Block<S>,
         c: &Block<S>,
         steps: u32,
-        nearest: Nearest,
+        nearest: Observer,
         least: &mut [Lanes<S>; VECTORS],
     );
 }
@@ -62,14 +63,20 @@ impl<S: Simd, K: BlockKernel<S, VECTORS>> Follow<S> for K {
         z: &mut Block<S>,
         c: &Block<S>,
         steps: u32,
-        nearest: Nearest,
+        nearest: Observer,
         least: &mut [Lanes<S>; VECTORS],
     ) {
         vectorized!(simd => {
             let (mut moving, mut values) = (*z, *least);
             for _ in 0..steps {
                 self.step(&mut moving, c);
-                nearest.observe(&moving, &mut values);
+                for (value, &z) in values.iter_mut().zip(&moving) {
+                    *value = match nearest {
+                        Observer::Trap(Trap::Point) => Observer::Trap(Trap::Point).next(*value, z),
+                        Observer::Trap(Trap::Cross) => Observer::Trap(Trap::Cross).next(*value, z),
+                        _ => Observer::Closest.next(*value, z),
+                    };
+                }
             }
             (*z, *least) = (moving, values);
         });

@@ -27,6 +27,7 @@ mod tests;
 
 pub use loops::{Tangents, VECTORS};
 
+use super::channel::Channel;
 use super::kernel::BlockKernel;
 use super::points::{PADDING, Patches, Points};
 use super::samples::Samples;
@@ -99,12 +100,9 @@ impl Batch<'_> {
     /// The first pass.
     pub fn count<S: Simd, K: BlockKernel<S, N>, const N: usize>(&mut self, simd: S, kernel: K) {
         let Workspace { samples, pools, .. } = self.workspace;
-        samples.len = self.points.len();
-        samples.count.make_room(samples.len);
-        samples.norm.make_room(samples.len);
-        if !K::ENDING.is_escape_for_good() {
-            samples.previous_norm.make_room(samples.len);
-        }
+        let smoothing: &[_] =
+            if K::ENDING.is_escape_for_good() { &[] } else { &[Channel::PreviousNorm] };
+        samples.make_room(self.points.len(), self.setup.request.with(smoothing));
         // A cancelled batch may have left some behind.
         (pools.backlog.len, pools.ending.len) = (0, 0);
         pools.block.clear();

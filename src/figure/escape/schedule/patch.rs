@@ -10,6 +10,7 @@ use super::last_stride::Outcome;
 use super::pool::Orbit;
 use super::{BACKLOG, Scheduler};
 use crate::base::simd::{Mask, Simd, vectorized};
+use crate::figure::escape::channel::Channel;
 use crate::figure::escape::kernel::{BlockKernel, Z, in_main_bulbs};
 use crate::figure::escape::points::Patches;
 use std::ops::Range;
@@ -66,7 +67,8 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize> Scheduler<'_, S, K, N> {
         };
         let Fate::Split(age) = fate else {
             for &first in &patches.starts[..N] {
-                self.samples.count.store(first, self.splat(f64::INFINITY));
+                let count = self.splat(f64::INFINITY);
+                self.samples[Channel::Count].store(first, count);
             }
             return fate;
         };
@@ -210,10 +212,11 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize> Scheduler<'_, S, K, N> {
     /// A straggler's count is infinite until a later stage finds where it ends.
     #[inline(always)]
     fn store(&mut self, first: usize, outcome: &Outcome<S>) {
-        self.samples.count.store(first, self.final_count(outcome));
-        self.samples.norm.store(first, outcome.norm);
+        let count = self.final_count(outcome);
+        self.samples[Channel::Count].store(first, count);
+        self.samples[Channel::Norm].store(first, outcome.norm);
         if const { !K::ENDING.is_escape_for_good() } {
-            self.samples.previous_norm.store(first, outcome.previous_norm);
+            self.samples[Channel::PreviousNorm].store(first, outcome.previous_norm);
         }
     }
 }

@@ -9,10 +9,12 @@ use super::order::Order;
 use super::{Batch, Workspace};
 use crate::base::context::Worker;
 use crate::base::number::Cx;
-use crate::base::simd::{Lanes, Mask, Simd, vectorized};
-use crate::figure::escape::observe::{Trail, TrailValue};
+use crate::base::simd::{Lanes, Mask, Simd, Singles, vectorized};
+use crate::figure::escape::channel::{Channel, Request};
+use crate::figure::escape::observe::Observer;
 use crate::figure::escape::samples::Samples;
 use crate::figure::escape::setup::Setup;
+use crate::figure::escape::values::Trap;
 
 /// Steps that the kernel takes before the observers catch up: a few kilobytes of path.
 const STRETCH: usize = 20;
@@ -66,19 +68,19 @@ impl Batch<'_> {
     ) {
         let (Workspace { samples, order, .. }, setup, worker) =
             (&mut *self.workspace, self.setup, self.worker);
-        if !setup.observers.any() || worker.is_cancelled() {
+        if setup.request == Request::COUNTS || worker.is_cancelled() {
             return;
         }
         order.sort(self.points, samples.counts());
         let path = [[Cx::splat(simd, Cx::ZERO); VECTORS]; STRETCH];
         let mut replay = Replay { simd, kernel, setup, worker, order, samples, path };
-        if setup.observers.derivative {
+        if setup.request.has(Channel::GradientX) || setup.request.has(Channel::LastRe) {
             replay.observe_derivatives(tangents);
         }
-        if let Some(trail) = setup.observers.trail {
-            replay.observe_trails(trail);
+        for (observer, channels) in setup.request.observers() {
+            replay.observe_trails(observer, channels);
         }
-        if setup.observers.closest {
+        if setup.request.has(Channel::Closest) {
             replay.observe_interior();
         }
     }
@@ -112,7 +114,6 @@ impl<S: Simd> Replay<'_, S> {
         let right_to_down = kernel
             .is_conformal()
             .then(|| down.scale(1.0 / right.taxicab()) / right.scale(1.0 / right.taxicab()));
-        self.samples.gradient.make_room(self.samples.len);
         vectorized!(simd => for first in (0..self.order.escaping).step_by(Self::LANES) {
             let seeds = self.seeds(first, self.order.escaping);
             let at_start = [Cx::splat(simd, at_start[0]), Cx::splat(simd, at_start[1])];
@@ -139,20 +140,23 @@ impl<S: Simd> Replay<'_, S> {
                     Some(turn) => right * Cx::splat(simd, turn),
                     None => block.tangents[1][i],
                 };
-                self.samples.gradient.scatter(seeds.indices[i], Cx::new(z.dot(right), z.dot(down)));
+                let results = [(Channel::GRADIENT, [z.dot(right), z.dot(down)]), (Channel::LAST_Z, [z.re, z.im])];
+                for (channels, values) in results {
+                    if self.setup.request.has(channels[0]) {
+                        self.samples[channels[0]].scatter(seeds.indices[i], values[0]);
+                        self.samples[channels[1]].scatter(seeds.indices[i], values[1]);
+                    }
+                }
             }
         });
     }
 
     #[inline(never)]
-    fn observe_trails(&mut self, trail: Trail) {
-        let (simd, memory, nearest) = (self.simd, u64::from(trail.memory()), trail.as_nearest());
-        self.samples.trail.make_room(self.samples.len);
-        self.samples.previous_trail.make_room(self.samples.len);
+    fn observe_trails(&mut self, observer: Observer, [last, previous]: [Channel; 2]) {
+        let (simd, memory) = (self.simd, u64::from(observer.memory()));
         vectorized!(simd => for first in (0..self.order.escaping).step_by(Self::LANES) {
             let seeds = self.seeds(first, self.order.escaping);
-            let at_start = TrailValue::at_start(simd, Some(trail));
-            let first_value = if nearest.is_some() { at_start.now * at_start.now } else { at_start.now };
+            let first_value = Lanes::splat(simd, observer.start());
             let (mut z, mut values) = (seeds.z, [first_value; VECTORS]);
             let mut steps_left = seeds.highest_count_under(u64::MAX);
             while steps_left > 1 && !self.worker.is_cancelled() {
@@ -161,14 +165,14 @@ impl<S: Simd> Replay<'_, S> {
                     let steps = (steps_left - next_begins.max(memory)).min(LONGEST_RUN);
                     self.kernel.advance(simd, &mut z, &seeds.c, steps as u32);
                     steps_left -= steps;
-                } else if let Some(nearest) = nearest {
+                } else if let Observer::Trap(Trap::Point | Trap::Cross) = observer {
                     let steps = steps_left - next_begins.max(1);
-                    self.kernel.approach(simd, &mut z, &seeds.c, steps as u32, nearest, &mut values);
+                    self.kernel.approach(simd, &mut z, &seeds.c, steps as u32, observer, &mut values);
                     steps_left -= steps;
                 } else {
                     let path = &mut self.path[..STRETCH.min((steps_left - next_begins.max(1)) as usize)];
                     self.kernel.record(simd, &mut z, &seeds.c, path);
-                    trail.follow(path, self.setup.limit, &mut values);
+                    follow(observer, path, self.setup.limit, &mut values);
                     steps_left -= path.len() as u64;
                 }
                 for i in 0..VECTORS {
@@ -182,11 +186,42 @@ impl<S: Simd> Replay<'_, S> {
             // The last step may go far beyond the bailout, and the range of `f32`.
             self.kernel.advance(simd, &mut z, &seeds.c, 1);
             for (i, value) in values.into_iter().enumerate() {
-                let now = if nearest.is_some() { value.sqrt() } else { value };
-                let value = at_start.or(seeds.beginning(i, 0), TrailValue { now, previous: now }.after(trail, z[i]));
-                self.samples.trail.scatter(seeds.indices[i], value.now);
-                self.samples.previous_trail.scatter(seeds.indices[i], value.previous);
+                let never_began = seeds.beginning(i, 0);
+                self.samples[last].scatter(seeds.indices[i], never_began.select(first_value, observer.next(value, z[i])));
+                self.samples[previous].scatter(seeds.indices[i], never_began.select(first_value, value));
             }
         });
+    }
+}
+
+/// Observes a stretch of path, of orbits that are within a bailout whose square is `limit`. Where
+/// those fit in `f32`, that halves the work.
+#[inline(always)]
+fn follow<S: Simd>(
+    observer: Observer,
+    path: &[Block<S>],
+    limit: f64,
+    values: &mut [Lanes<S>; VECTORS],
+) {
+    if limit > f64::from(f32::MAX) {
+        for points in path {
+            for (value, &z) in values.iter_mut().zip(points) {
+                *value = observer.next(*value, z);
+            }
+        }
+        return;
+    }
+    let mut pairs = [Singles::narrow(values[0], values[1]); VECTORS / 2];
+    for (pair, &[a, b]) in pairs.iter_mut().zip(values.as_chunks().0) {
+        *pair = Singles::narrow(a, b);
+    }
+    for points in path {
+        for (pair, [a, b]) in pairs.iter_mut().zip(points.as_chunks().0) {
+            *pair = observer
+                .next(*pair, Cx::new(Singles::narrow(a.re, b.re), Singles::narrow(a.im, b.im)));
+        }
+    }
+    for (pair, values) in pairs.into_iter().zip(values.as_chunks_mut().0) {
+        *values = pair.widen();
     }
 }

@@ -4,10 +4,11 @@ use super::Workspace;
 use crate::base::context::{Context, Worker};
 use crate::base::number::Cx;
 use crate::base::simd::Level;
+use crate::figure::escape::channel::{Channel, Request};
 use crate::figure::escape::dynamics::Method;
 use crate::figure::escape::engine::Engine;
 use crate::figure::escape::kernel::{Fold, Power};
-use crate::figure::escape::observe::{Observers, Trail};
+use crate::figure::escape::observe::Observer;
 use crate::figure::escape::points::Points;
 use crate::figure::escape::setup::Setup;
 use crate::figure::escape::values::Trap;
@@ -39,15 +40,15 @@ fn escapes(orbit: &[Cx], setup: &Setup) -> bool {
     orbit.last().is_some_and(|last| last.norm_sqr() > setup.limit)
 }
 
-fn setup(center: Cx, pixel: f64, julia: Option<Cx>, max_iter: u64, observers: Observers) -> Setup {
+fn setup(center: Cx, pixel: f64, julia: Option<Cx>, max_iter: u64, request: Request) -> Setup {
     let axes = [Cx::new(pixel, 0.0), Cx::new(0.0, -pixel)];
-    Setup { center, axes, julia, max_iter, limit: 65536.0, skip_bulbs: false, observers }
+    Setup { center, axes, julia, max_iter, limit: 65536.0, skip_bulbs: false, request }
 }
 
 /// A point just inside the set, found by halving the way from zero to `outside`. Orbits there
 /// converge slowly or escape late, which is where a false proof of a cycle would show.
 fn boundary(power: Power, mut outside: Cx, halvings: u32) -> Cx {
-    let (mut inside, setup) = (Cx::ZERO, setup(Cx::ZERO, 1.0, None, 2000, Observers::default()));
+    let (mut inside, setup) = (Cx::ZERO, setup(Cx::ZERO, 1.0, None, 2000, Request::COUNTS));
     for _ in 0..halvings {
         let middle = (inside + outside).scale(0.5);
         *if escapes(&orbit(power, &setup, middle), &setup) { &mut outside } else { &mut inside } =
@@ -69,8 +70,8 @@ proptest! {
     ) {
         let edge = boundary(power, Cx::new(angle.cos(), angle.sin()).scale(2.1), halvings);
         let setup = match is_julia {
-            true => setup(Cx::new(0.3, 0.2), 0.04, Some(edge), max_iter, Observers::default()),
-            false => setup(edge, 0.3 * 0.5f64.powi(halvings as i32), None, max_iter, Observers::default()),
+            true => setup(Cx::new(0.3, 0.2), 0.04, Some(edge), max_iter, Request::COUNTS),
+            false => setup(edge, 0.3 * 0.5f64.powi(halvings as i32), None, max_iter, Request::COUNTS),
         };
         let (engine, workspace) = (Engine::Direct(Method::Power(power).into(), setup), &mut Workspace::default());
         let counts = engine.sample(GRID, workspace, &Context::default().worker).counts();
@@ -82,14 +83,15 @@ proptest! {
 }
 
 /// The trail after each point of an orbit, by its definition.
-fn trails(trail: Trail, orbit: &[Cx]) -> Vec<f64> {
+fn trails(trail: Observer, orbit: &[Cx]) -> Vec<f64> {
     let next = |before: f64, z: &Cx| match trail {
-        Trail::Stripes(k) => 0.86 * before + 0.14 * (f64::from(k) * z.im.atan2(z.re)).sin(),
-        Trail::Trap(Trap::Point) => z.magnitude().min(1.08 * before),
-        Trail::Trap(Trap::Cross) => z.re.abs().min(z.im.abs()).min(1.08 * before),
-        Trail::Trap(Trap::Circle) => (z.magnitude() - 1.0).abs().min(1.08 * before),
+        Observer::Stripe(k) => 0.86 * before + 0.14 * (f64::from(k) * z.im.atan2(z.re)).sin(),
+        Observer::Trap(Trap::Point) => z.magnitude().min(1.08 * before),
+        Observer::Trap(Trap::Cross) => z.re.abs().min(z.im.abs()).min(1.08 * before),
+        Observer::Closest => unreachable!("it is checked apart"),
+        Observer::Trap(Trap::Circle) => (z.magnitude() - 1.0).abs().min(1.08 * before),
     };
-    let mut values = vec![if matches!(trail, Trail::Stripes(_)) { 0.0 } else { 4.0 }];
+    let mut values = vec![if matches!(trail, Observer::Stripe(_)) { 0.0 } else { 4.0 }];
     for z in orbit {
         values.push(next(values[values.len() - 1], z));
     }
@@ -98,11 +100,11 @@ fn trails(trail: Trail, orbit: &[Cx]) -> Vec<f64> {
 
 #[test]
 fn observers_follow_their_definitions_with_the_same_bits_at_every_level() {
-    let traps = [Trap::Point, Trap::Cross, Trap::Circle].map(Trail::Trap);
-    for trail in [Trail::Stripes(5), Trail::Stripes(2)].into_iter().chain(traps) {
-        let observers = Observers { derivative: true, trail: Some(trail), closest: true };
+    for (stripes, trap) in [(5, Trap::Point), (2, Trap::Cross), (3, Trap::Circle)] {
+        let request = Request::COUNTS.with(&Channel::GRADIENT).with(&Channel::LAST_Z);
+        let request = request.with(&[Channel::Closest]).with_stripes(stripes).with_trap(trap);
         // Counts from under ten to over a hundred, so that orbits start late and are forgotten.
-        let setup = setup(Cx::new(-0.7531, 0.1907), 0.011, None, 400, observers);
+        let setup = setup(Cx::new(-0.7531, 0.1907), 0.011, None, 400, request);
         let engine = Engine::Direct(Method::Power(Power::MANDELBROT).into(), setup);
         let mut results = Vec::new();
         for level in Level::available() {
@@ -113,21 +115,35 @@ fn observers_follow_their_definitions_with_the_same_bits_at_every_level() {
                 let orbit = orbit(Power::MANDELBROT, &setup, setup.pixel(GRID.get(index)));
                 if !escapes(&orbit, &setup) {
                     let least = orbit.iter().map(|z| z.norm_sqr()).fold(f64::MAX, f64::min);
-                    assert!((samples.closest.get(index) - least.log2()).abs() < 1e-6);
-                    return vec![samples.closest.get(index)];
+                    assert!((samples[Channel::Closest].get(index) - least.log2()).abs() < 1e-6);
+                    return vec![samples[Channel::Closest].get(index)];
                 }
-                let got = [samples.previous_trail.get(index), samples.trail.get(index)];
-                for (got, expected) in got.iter().zip(&trails(trail, &orbit)[orbit.len() - 1..]) {
-                    assert!((got - expected).abs() < 3e-3, "{trail:?}: {got} for {expected}");
+                let mut got = Vec::new();
+                for (observer, [last, previous]) in request.observers() {
+                    let expected = &trails(observer, &orbit)[orbit.len() - 1..];
+                    for (channel, expected) in [previous, last].into_iter().zip(expected) {
+                        let value = samples[channel].get(index);
+                        let value = if last == Channel::Trap { value.sqrt() } else { value };
+                        assert!(
+                            (value - expected).abs() < 3e-3,
+                            "{observer:?}: {value} for {expected}"
+                        );
+                        got.push(value);
+                    }
                 }
+                assert_eq!(got.len(), 4, "stripes and a trap are observed together");
                 let (last, earlier) = orbit.split_last().expect("it escaped");
+                assert_eq!(samples.complex(Channel::LAST_Z, index), *last);
                 let derivative = earlier.iter().fold(Cx::ONE, |d, &z| (z + z) * d + Cx::ONE);
-                let gradient = [samples.gradient.re.get(index), samples.gradient.im.get(index)];
+                let gradient = [
+                    samples[Channel::GradientX].get(index),
+                    samples[Channel::GradientY].get(index),
+                ];
                 for (got, axis) in gradient.into_iter().zip(setup.axes) {
                     let moved = derivative * axis;
                     assert!((got - last.dot(moved)).abs() < 1e-9 * (*last * moved).magnitude());
                 }
-                [got, gradient].concat()
+                [got, gradient.to_vec()].concat()
             };
             results.push((0..GRID.len()).map(result).collect::<Vec<_>>());
         }
