@@ -5,15 +5,15 @@ use crate::base::error::{Error, Result, refuse};
 use crate::base::number::Decimal;
 use crate::base::option::{ExactPoint, Input};
 use crate::base::text::Settings;
-use crate::figure::escape::color::shade::DISTANCE_RATE;
+use crate::figure::escape::color::transfer::STEEPNESS_RATE;
 use crate::figure::escape::settings as escape;
 use crate::figure::escape::settings::MAX_ITER;
-use crate::figure::escape::values::Coloring;
+use crate::figure::escape::values::{Coloring, Transfer};
 use crate::picture::color::kfp;
 use crate::picture::settings::PictureSettings;
 use crate::picture::size::Size;
 use crate::scene::{Figure, Scene};
-use std::f64::consts::LN_2;
+use std::f64::consts::{FRAC_2_PI, SQRT_2};
 
 /// Settings that would change the geometry, with the one value of each that changes nothing.
 const UNSUPPORTED: [(&str, &str); 8] = [
@@ -30,6 +30,22 @@ const UNSUPPORTED: [(&str, &str); 8] = [
 const SQUARE_RATIO: f64 = 360.0;
 /// Its palette is this many counts long when `IterDiv` is 1.
 const PALETTE_COUNTS: f64 = 1024.0;
+/// It scales steepness to what it would be in a picture this many pixels wide.
+const STANDARD_WIDTH: f64 = 640.0;
+/// The values of `ColorMethod`. 4 stretches the palette over the counts in the view, and 6 mixes
+/// methods 8 and 0; render has neither.
+const COLOR_METHODS: [(&str, Coloring, Option<Transfer>); 10] = [
+    ("0", Coloring::Linear, None),
+    ("1", Coloring::Linear, Some(Transfer::Sqrt)),
+    ("2", Coloring::Linear, Some(Transfer::CubeRoot)),
+    ("3", Coloring::Linear, Some(Transfer::Log)),
+    ("5", Coloring::Steepness, Some(Transfer::Linear)),
+    ("7", Coloring::Steepness, Some(Transfer::Log1p)),
+    ("8", Coloring::Steepness, Some(Transfer::Sqrt)),
+    ("9", Coloring::Linear, Some(Transfer::LogLog)),
+    ("10", Coloring::Linear, Some(Transfer::Atan)),
+    ("11", Coloring::Linear, Some(Transfer::FourthRoot)),
+];
 
 pub fn scene(text: &str) -> Result<Scene> {
     let settings = Settings::from_lines(text);
@@ -130,27 +146,52 @@ fn read_colors(
             [color] => Ok(color),
             _ => refuse!("a colour is three numbers: blue, green and red"),
         })?;
-    let is_smooth =
-        settings.get_or("Smooth", "1", is_on)? & !settings.get_or("Flat", "0", is_on)?;
-    figure.smooth.given = (!is_smooth).then_some(false);
-
-    let divisor = settings.get_or("IterDiv", "1", |value| value.number_in(1e-9..=1e12))?;
     let offset = settings.get("ColorOffset", |value| value.number_in(-1e9..=1e9))?;
     picture.palette_offset.given = offset.map(|offset| offset / PALETTE_COUNTS);
+    let divisor = settings.get_or("IterDiv", "1", |value| value.number_in(1e-9..=1e12))?;
     let period = PALETTE_COUNTS * divisor;
-    if settings.peek("ColorMethod").is_some_and(|method| method.is("7")) {
-        // The natural logarithm of the distance stands in for the count.
-        figure.coloring.given = Some(Coloring::Distance);
-        picture.palette_density.given = Some((LN_2 / period / DISTANCE_RATE).clamp(1e-6, 1e6));
-        settings.take("ColorMethod");
-    } else {
-        if picture.palette.is_some() || divisor != 1.0 {
-            (figure.coloring.given, figure.levels) =
-                (Some(Coloring::Linear), Some(vec![0.0, period]));
-        }
-        settings.allow_neutral(&[("ColorMethod", "0")]);
+
+    let (coloring, transfer) = color_method(settings);
+    figure.transfer = transfer;
+    if coloring == Coloring::Steepness {
+        figure.coloring.given = Some(coloring);
+        figure.rim.given = Some(steepness_gain(settings, figure.power.get())? / STANDARD_WIDTH);
+        picture.palette_density.given = Some((1.0 / period / STEEPNESS_RATE).clamp(1e-6, 1e6));
+    } else if picture.palette.is_some() || divisor != 1.0 || transfer.is_some() {
+        (figure.coloring.given, figure.levels) = (Some(coloring), Some(vec![0.0, period]));
     }
+
+    // `Smooth` only blends neighbours among the palette's 1,024 entries. Without it there are
+    // bands to be seen only where each entry is a whole count.
+    let is_stepped =
+        !settings.get_or("Smooth", "1", is_on)? && divisor == 1.0 && transfer.is_none();
+    figure.smooth.given = (settings.get_or("Flat", "0", is_on)? || is_stepped).then_some(false);
     Ok(())
+}
+
+/// A method that is not in the table is left for the warning, and the plain count stands in.
+fn color_method(settings: &Settings) -> (Coloring, Option<Transfer>) {
+    let method = settings.peek("ColorMethod");
+    let known = COLOR_METHODS.iter().find(|(number, ..)| method.is_some_and(|m| m.is(number)));
+    known.map_or((Coloring::Linear, None), |&(_, coloring, transfer)| {
+        settings.take("ColorMethod");
+        (coloring, transfer)
+    })
+}
+
+/// The steepness that the file's way of taking `Differences` finds one pixel from the set.
+fn steepness_gain(settings: &Settings, power: u32) -> Result<f64> {
+    // The continuous count's gradient is 1 / (distance · ln power).
+    let gradient = 1.0 / libm::log(power.into());
+    Ok(match settings.get_or("Differences", "0", |value| value.whole::<u8>(0..=7))? {
+        // The sum of √2 times the slopes in four directions, each 2/π of the gradient on average.
+        0 => gradient * SQRT_2 * 4.0 * FRAC_2_PI,
+        // The root of the Laplacian over ln 2, where the Laplacian is gradient² · ln power.
+        6 => gradient * 2.0 * SQRT_2 * libm::log2(power.into()).sqrt(),
+        // The inverse of the analytic distance estimate.
+        7 => 1.0,
+        _ => gradient * 2.0 * SQRT_2,
+    })
 }
 
 fn is_on(value: Input) -> Result<bool> {

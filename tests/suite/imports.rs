@@ -82,23 +82,98 @@ fn bailout_presets_are_honoured() {
 }
 
 #[test]
-fn the_inside_and_the_distance_are_coloured_as_the_file_says() {
+fn the_inside_is_coloured_as_the_file_says() {
     assert_eq!(drawn(kfr("InteriorColor: 10,20,250,")).get_pixel(24, 16).0, [250, 20, 10, 255]);
-    let by_distance = kfr("ColorMethod: 7|Colors: 0,0,0,9,9,9,");
-    assert_eq!(by_distance.get("coloring").unwrap(), "distance");
-    assert_eq!(by_distance.get("levels"), None);
+}
+
+/// The continuous count at c, and the distance estimate.
+fn count_and_distance(c: [f64; 2]) -> Option<(f64, f64)> {
+    let ([mut x, mut y], [mut dx, mut dy]) = ([0.0f64; 2], [0.0f64; 2]);
+    (0..60).find_map(|step| {
+        (dx, dy) = (2.0 * (x * dx - y * dy) + 1.0, 2.0 * (x * dy + y * dx));
+        (x, y) = (x * x - y * y + c[0], 2.0 * x * y + c[1]);
+        let r = x.hypot(y);
+        let count = f64::from(step) - (r.ln() / 1e4f64.ln()).log2();
+        (r > 1e4).then(|| (count, r * r.ln() / dx.hypot(dy)))
+    })
+}
+
+/// Checks that each pixel with an `index` has that entry of a palette that runs from black to white
+/// in its first 1,020.
+fn assert_indices(lines: &str, divisor: f64, index: impl Fn([f64; 2], f64) -> Option<f64>) {
+    let greys: String = (0..=255).map(|level| format!("{level},{level},{level},")).collect();
+    let scene = kfr(&format!("SmoothMethod: 0|Colors: {greys}|IterDiv: {divisor}|{lines}"));
+    let scene = [("size", "96x64"), ("aa", "1"), ("dither", "off")]
+        .into_iter()
+        .fold(scene, |scene, (option, value)| scene.set(option, value).unwrap());
+    let counts = numbers(&scene.clone().set("data", "smooth").unwrap());
+    let (picture, mut levels) = (scene.render().to_image().unwrap(), Vec::new());
+    for ((x, y, pixel), count) in picture.enumerate_pixels().zip(counts) {
+        let c = [(f64::from(x) - 47.5) / 24.0 - 0.5, (f64::from(y) - 31.5) / 24.0 + 0.25];
+        let level = index(c, count).map(|index| index / divisor / 4.0);
+        if let Some(level) = level.filter(|&level| level < 250.0) {
+            assert!((f64::from(pixel[0]) - level).abs() < 2.0, "{lines}: {pixel:?} for {level}");
+            levels.push(pixel[0]);
+        }
+    }
+    let range = levels.iter().max().unwrap() - levels.iter().min().unwrap();
+    assert!(levels.len() > 3000 && range > 20, "{lines}: {} in {range}", levels.len());
+}
+
+#[test]
+fn each_color_method_has_its_curve_of_the_count() {
+    let check = |method: u8, divisor, curve: fn(f64) -> f64| {
+        assert_indices(&format!("ColorMethod: {method}"), divisor, |_, count| Some(curve(count)));
+    };
+    check(0, 0.05, |n| n);
+    check(1, 0.01, f64::sqrt);
+    check(2, 0.005, f64::cbrt);
+    check(3, 0.005, f64::ln);
+    check(9, 0.002, |n| n.ln_1p().ln_1p());
+    check(10, 0.0016, f64::atan);
+    check(11, 0.003, |n| n.powf(0.25));
+}
+
+#[test]
+fn the_distance_methods_follow_the_gradient_of_the_count() {
+    // Each is taken in the pixels of a picture 640 wide.
+    const PIXEL: f64 = 4.0 / 640.0;
+    let analytic = |c| Some(PIXEL / count_and_distance(c).filter(|&(_, far)| far > 0.002)?.1);
+    assert_indices("ColorMethod: 5|Differences: 7", 0.002, |c, _| analytic(c));
+    assert_indices("ColorMethod: 8|Differences: 7", 0.002, |c, _| Some(analytic(c)?.sqrt()));
+    assert_indices("ColorMethod: 7|Differences: 7", 0.002, |c, _| Some(analytic(c)?.ln_1p()));
+
+    // The rise of the count over a short step, for each pixel of that step's unit.
+    let rise = |[x, y]: [f64; 2], [across, down]: [f64; 2]| {
+        analytic([x, y])?;
+        let there = count_and_distance([x + across * 1e-7, y + down * 1e-7])?.0;
+        Some((there - count_and_distance([x, y])?.0) / 1e-7 * PIXEL)
+    };
+    assert_indices("ColorMethod: 7|Differences: 3", 0.003, |c, _| {
+        let diagonals = rise(c, [1.0, 1.0])?.hypot(rise(c, [1.0, -1.0])?) / 2f64.sqrt();
+        Some((diagonals * 8f64.sqrt()).ln_1p())
+    });
+    // The oldest way, which is the default, depends a little on the direction.
+    assert_indices("ColorMethod: 7", 0.01, |c, _| {
+        let straight = rise(c, [1.0, 0.0])?.abs() + rise(c, [0.0, 1.0])?.abs();
+        let diagonal = rise(c, [1.0, 1.0])?.abs() + rise(c, [1.0, -1.0])?.abs();
+        Some((straight * 1.414 + diagonal).ln_1p())
+    });
 }
 
 #[test]
 fn without_smoothing_each_count_has_one_colour() {
     let is_banded = |lines: &str| {
-        let scene = kfr(&format!("Colors: 0,0,0,255,255,255,|IterDiv: 0.02|{lines}"));
+        let scene =
+            kfr(&format!("Colors: 0,0,0,255,255,255,0,0,0,255,255,255,0,0,0,255,255,255,|{lines}"));
         let mut colors = std::collections::HashMap::new();
         let (counts, picture) = (numbers(&small(scene.clone())), drawn(scene));
         (counts.iter().zip(picture.pixels()))
             .all(|(&count, color)| *colors.entry(count as i64).or_insert(color) == color)
     };
     assert!(is_banded("Smooth: 0") && is_banded("Flat: 1") && !is_banded("Smooth: 1"));
+    // Fifty entries of the palette to a count leave no bands to see.
+    assert!(!is_banded("IterDiv: 0.02|Smooth: 0") && is_banded("IterDiv: 0.02|Flat: 1"));
     let stored = |lines| small(kfr(lines)).render().resolve().unwrap().to_toml();
     assert!(stored("Smooth: 0").contains("smooth = false"));
     assert!(!stored("Smooth: 1").contains("smooth ="));
@@ -122,7 +197,7 @@ fn files_saved_with_their_defaults_give_no_warning() {
 
 #[test]
 fn one_warning_names_all_that_is_not_honoured() {
-    let kfr = "Sparkle: 0\nSlopes: 1\nColorMethod: 3\nBailoutNormPreset: 2\nZoom: 9\nodd";
+    let kfr = "Sparkle: 0\nSlopes: 1\nColorMethod: 4\nBailoutNormPreset: 2\nZoom: 9\nodd";
     let f3 = "shine = 1\nimage.grain = 0\npostprocessing.gamma = 2.0\n\
         colour.uniforms = [{ name = 'a' }]\n[[formula]]\n[[formula]]\ntwist = 1979-05-27";
     for (name, text, named) in [

@@ -3,7 +3,7 @@
 use super::formula::{choose, newton};
 use super::kernel::Custom;
 use super::survey::NEWTON_FRAME;
-use super::values::{Coloring, Constant, Interior, Stop, Trap};
+use super::values::{Coloring, Constant, Interior, Stop, Transfer, Trap};
 use crate::base::error::{Result, refuse};
 use crate::base::geometry::Point;
 use crate::base::option::{Exact, ExactPoint, Sweep};
@@ -98,7 +98,7 @@ settings! {
         data(data: Data): Data = Data::Count => flag("KIND");
     }
     Color for [Power, Formula, Own] {
-        /// smooth, equalized, linear, distance, stripe or trap
+        /// smooth, equalized, linear, distance, steepness, stripe or trap
         coloring(coloring: Coloring): Coloring = Coloring::Smooth => flag("NAME").reshapes();
         /// Blend each count's colour into the next: on, or off for bands
         smooth(on: bool): bool = true => flag("on|off");
@@ -106,6 +106,11 @@ settings! {
         stripes(count: u32): u32 = 5 => whole("N", 1..=64);
         /// point, cross or circle, for `--coloring trap`
         trap(shape: Trap): Trap = Trap::Point => flag("SHAPE");
+        /// A curve for `--coloring linear` or `steepness`: linear, sqrt, cube-root, fourth-root,
+        /// log, log1p, log-log or atan
+        transfer(curve: Transfer): Transfer => flag("CURVE").otherwise("linear, or log1p for steepness");
+        /// For `--coloring steepness`: how far from the set it is 1, as a share of the width
+        rim(share: f64): f64 = 0.005 => number("SHARE", 1e-9..=1e3);
         /// Light the picture from the side, as if it were embossed
         relief(on: bool): bool = false => switch();
         /// Where the light of `--relief` comes from, counter-clockwise from right

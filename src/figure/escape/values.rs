@@ -19,6 +19,27 @@ keywords! {
         Stripe = "stripe" | "stripes",
         /// How close its orbit comes to a [`Trap`].
         Trap = "trap",
+        /// How steeply the count rises there, which is the inverse of its distance from the set.
+        Steepness = "steepness",
+    }
+    /// A curve that a count or a steepness goes through on its way to the palette.
+    Transfer {
+        /// The value itself.
+        Linear = "linear",
+        /// Its square root.
+        Sqrt = "sqrt",
+        /// Its cube root.
+        CubeRoot = "cube-root",
+        /// Its fourth root.
+        FourthRoot = "fourth-root",
+        /// ln x, and 0 below 1.
+        Log = "log",
+        /// ln(1 + x).
+        Log1p = "log1p",
+        /// ln(1 + ln(1 + x)).
+        LogLog = "log-log",
+        /// Its arc tangent.
+        Atan = "atan",
     }
     /// The shape that an orbit trap measures the distance to.
     Trap {

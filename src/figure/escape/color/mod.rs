@@ -3,12 +3,13 @@
 mod levels;
 mod retouch;
 pub mod shade;
+pub mod transfer;
 
 use super::channel::{Channel, Request};
 use super::measure;
 use super::samples::Samples;
 use super::settings::Settings;
-use super::values::{Coloring, Interior};
+use super::values::{Coloring, Interior, Transfer};
 use crate::base::error::Result;
 use crate::base::geometry::direction;
 use crate::base::simd::Level;
@@ -29,7 +30,7 @@ pub fn request(settings: &mut Settings) -> Request {
     }
     let mut request = match settings.coloring.settle() {
         Coloring::Smooth | Coloring::Equalized | Coloring::Linear => Request::COUNTS,
-        Coloring::Distance => Request::COUNTS.with(&Channel::GRADIENT),
+        Coloring::Distance | Coloring::Steepness => Request::COUNTS.with(&Channel::GRADIENT),
         Coloring::Stripe => Request::COUNTS.with_stripes(settings.stripes.settle()),
         Coloring::Trap => Request::COUNTS.with_trap(settings.trap.settle()),
     };
@@ -53,6 +54,7 @@ pub fn shader(
     let coloring = settings.coloring.get();
     let is_newton = settings.is_newton();
     let is_by_count = matches!(coloring, Coloring::Smooth | Coloring::Equalized | Coloring::Linear);
+    let curve = settings.transfer.unwrap_or(Transfer::Linear);
     let lacks_roots = is_newton && settings.roots.is_none();
     if is_by_count && settings.levels.is_none() || lacks_roots {
         let samples = survey();
@@ -60,7 +62,9 @@ pub fn shader(
         settings.levels.get_or_insert_with(|| match coloring {
             _ if is_newton => levels::quantiles(counts, [0.002, 0.5]),
             Coloring::Equalized => levels::equalized(counts),
-            Coloring::Linear => levels::quantiles(counts, [0.002, 0.95]),
+            Coloring::Linear => {
+                levels::quantiles(counts.into_iter().map(|n| curve.of(n)).collect(), [0.002, 0.95])
+            }
             _ => levels::logarithmic(counts),
         });
         if lacks_roots {
@@ -75,9 +79,18 @@ pub fn shader(
             middle: levels[1],
         },
         Coloring::Smooth => Placing::Logarithmic { first: levels[0], middle: levels[1] },
+        Coloring::Linear if curve != Transfer::Linear => Placing::Transferred {
+            transfer: curve,
+            first: levels[0],
+            period: levels[1] - levels[0],
+        },
         Coloring::Linear => Placing::Linear { first: levels[0], period: levels[1] - levels[0] },
         Coloring::Equalized => Placing::Equalized(levels),
         Coloring::Distance => Placing::Distance { side: viewport.shorter_side().into() },
+        Coloring::Steepness => Placing::Steepness {
+            transfer: settings.transfer.unwrap_or(Transfer::Log1p),
+            rim: settings.rim.settle() * f64::from(viewport.size[0]),
+        },
         Coloring::Stripe => Placing::Stripe,
         Coloring::Trap => Placing::Trap,
     };

@@ -3,19 +3,21 @@
 
 use super::levels::root_tolerance;
 use super::retouch::{self, Lighting};
+use super::transfer;
 use crate::base::geometry::Point;
 use crate::base::number::{Cx, Real};
 use crate::base::simd::{Lanes, Level, Simd, Singles, dispatch};
 use crate::figure::escape::channel::Channel;
 use crate::figure::escape::measure;
 use crate::figure::escape::samples::Samples;
+use crate::figure::escape::values::Transfer;
 use crate::picture::color::{Cycling, Light, Tone};
 
 /// Samples shaded at once, so that their intermediate values stay in the nearest cache.
 pub(super) const CHUNK: usize = 512;
 /// Palette lengths for each doubling of the count, and for each halving of a distance.
 const COUNT_RATE: f64 = 0.16;
-pub const DISTANCE_RATE: f64 = 0.055;
+const DISTANCE_RATE: f64 = 0.055;
 const TRAP_RATE: f64 = 0.11;
 const INTERIOR_RATE: f64 = 0.03;
 
@@ -30,6 +32,17 @@ pub enum Placing {
     Linear {
         first: f64,
         period: f64,
+    },
+    /// The same, for a curve of the count.
+    Transferred {
+        transfer: Transfer,
+        first: f64,
+        period: f64,
+    },
+    /// A curve of `rim` over the distance to the set, both in pixels.
+    Steepness {
+        transfer: Transfer,
+        rim: f64,
     },
     /// Even steps between these counts.
     Equalized(Vec<f64>),
@@ -78,7 +91,8 @@ impl Shader {
                 self.look_up(chunk, &places, tones);
                 continue;
             }
-            let by_distance = matches!(self.placing, Placing::Distance { .. });
+            let by_distance =
+                matches!(self.placing, Placing::Distance { .. } | Placing::Steepness { .. });
             if by_distance || self.light.is_some() {
                 self.measure_distances(chunk, &mut distances, &mut lighting);
             }
@@ -164,6 +178,19 @@ impl Shader {
                     }
                     Singles::narrow(pair[0], pair[1]).store(places, at);
                 }
+            }
+            Placing::Transferred { transfer, first, period } => {
+                let (counts, places) = (&samples.counts()[start..], &mut places[..chunk.len]);
+                transfer::place_counts(
+                    transfer,
+                    [first, period],
+                    self.cycling,
+                    (counts, fine),
+                    places,
+                );
+            }
+            Placing::Steepness { transfer, rim } => {
+                transfer::place_distances(transfer, rim, self.cycling, &fine[..chunk.len], places);
             }
             Placing::Equalized(ref levels) => {
                 // The next count usually falls between the same two levels as the last.
