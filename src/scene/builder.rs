@@ -73,7 +73,7 @@ pub use crate::figure::cells::settings::Cells;
 pub use crate::figure::escape::fractint::settings::Fractint;
 pub use crate::figure::escape::settings::{Formula, Newton, Own, Power};
 pub use crate::figure::escape::values::{Coloring, Interior, Stop, Transfer, Trap};
-pub use crate::figure::flame::settings::{Attractor, Flame, PaletteMode};
+pub use crate::figure::flame::settings::{Attractor, Dialect as FlameDialect, Flame, PaletteMode};
 pub use crate::figure::ifs::settings::{Chaos, Ifs};
 pub use crate::figure::lsystem::settings::{ColorBy, Dialect, LSystem};
 pub use crate::picture::settings::Paletted;

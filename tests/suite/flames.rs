@@ -48,7 +48,7 @@ fn flame(attributes: &str, first: &str, more: &str) -> String {
     )
 }
 
-fn open(text: &str) -> Result<Scene, fractal_render::Error> {
+pub fn open(text: &str) -> Result<Scene, fractal_render::Error> {
     let folder = Folder::new();
     folder.write("a.flame", text);
     Scene::open(folder.path("a.flame"))
@@ -125,7 +125,9 @@ fn every_variation_draws_what_flam3_draws() {
 fn every_other_feature_draws_what_flam3_draws() {
     let last = r#"<finalxform color="1" color_speed="0.4" coefs="1 0 0 1 0.2 0" eyefish="0.9""#;
     let hex = |format: fn(u32) -> String| (0..256).map(format).collect::<String>();
-    let rgb = |i| format!("{i:02X}{:02x}{:02X}", 255 - i, i * 4 % 256);
+    fn rgb(i: u32) -> String {
+        format!("{i:02X}{:02x}{:02X}", 255 - i, i * 4 % 256)
+    }
     let features = [
         (r#"rotate="40" zoom="0.5""#, "", COLORS.into()),
         ("", r#"post="1 0.4 0 1 -0.3 0.2" symmetry="0.8""#, COLORS.into()),
@@ -160,6 +162,11 @@ fn every_other_feature_draws_what_flam3_draws() {
         },
     ));
 
+    // A colour with half its alpha is twice as bright for each point that it counts for.
+    let faint = hex(|i| format!("{}80", rgb(i)));
+    let text = flame("", "", &format!(r#"<palette count="256" format="RGBA">{faint}</palette>"#));
+    assert!(difference(&ours(&text), &flam3(&text, "0")) < 1.5);
+
     let text = flame("", "", COLORS);
     let clear = open(&text).unwrap().set("background", "transparent").unwrap();
     assert!(difference(&clear.render().to_image().unwrap(), &flam3(&text, "1")) < 1.0);
@@ -180,8 +187,7 @@ fn a_uniform_square_has_the_brightness_of_the_formula() {
 #[test]
 fn other_programs_spellings_draw_the_same() {
     let plain = flame("", r#"mobius="0.2" mobius_re_a="1" mobius_im_d="2""#, COLORS);
-    let extras =
-        r#"name="a &amp; b" version="Apophysis 7x" plugins="" cam_pitch="0" new_linear="1""#;
+    let extras = r#"name="a &amp; b" version="unheard of" plugins="" cam_pitch="0" new_linear="1""#;
     let first =
         r#"mobius="0.2" Re_A="1" Im_D="2" flatten="1" var_color="1" bwraps="0" bwraps_gain="2""#;
     let theirs = flame(extras, first, COLORS).replace(" linear=", " linear3D=");

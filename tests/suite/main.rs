@@ -12,6 +12,7 @@ mod escape;
 #[cfg(feature = "explore")]
 mod explore;
 mod find;
+mod flame_dialects;
 mod flames;
 mod formats;
 mod formulas;

@@ -64,7 +64,9 @@ pub fn plan(
 
     let background = *picture.background.get_or_insert(Color::BLACK);
     let (palette, _) = picture.inks(Some(DEFAULT_PALETTE));
-    let palette = Gradient::spread(&palette, picture.cycling(), PALETTE_LEN);
+    let mut palette = Gradient::spread(&palette, picture.cycling(), PALETTE_LEN);
+    let color_gain =
+        if settings.premultiplied.get() { plot::unmultiply(&mut palette) } else { 1.0 };
     // An attractor has no scale of its own, so its colours and density go by its size.
     let (color_span, unit_area) = match is_flame {
         true => (1.0, 1.0),
@@ -93,14 +95,15 @@ pub fn plan(
     let film = Film {
         footprints,
         response: Response::Logarithmic(cells_per_area * unit_area / (schedule.points() * unit)),
-        curve: tone::curve(settings, background),
+        curve: tone::curve(settings, background, color_gain),
         is_opaque: background.is_opaque(),
     };
     Ok(ScatterPlan::new(grid, Flame { system, plot, schedule, seed: settings.seed.settle() }, film))
 }
 
 fn estimator(settings: &mut Settings) -> Result<Estimator> {
-    let default = if settings.variety == Variety::Flame { 9.0 } else { 0.0 };
+    let is_usual = settings.variety == Variety::Flame && settings.dialect.get().estimates_density();
+    let default = if is_usual { 9.0 } else { 0.0 };
     let radius = *settings.estimator_radius.get_or_insert(default);
     let minimum = settings.estimator_minimum.settle();
     if radius > 0.0 && minimum > radius {

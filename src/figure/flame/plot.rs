@@ -69,6 +69,21 @@ impl Plot {
     }
 }
 
+/// Divides the colours of a premultiplied palette by their alpha. They may then be brighter than a
+/// cell can hold, so they are dimmed to fit, and the gain that restores them is returned.
+pub fn unmultiply(palette: &mut [Tone]) -> f64 {
+    /// A greater gain would leave the other colours too few levels.
+    const MAX_GAIN: f64 = 16.0;
+    let straight = |tone: &Tone| [0, 1, 2].map(|i| f64::from(tone[i]) / f64::from(tone[3].max(1)));
+    let gain = palette.iter().flat_map(straight).fold(1.0, f64::max).min(MAX_GAIN);
+    for tone in palette {
+        let [red, green, blue] =
+            straight(tone).map(|share| (share / gain * 65535.0).round() as u16);
+        *tone = [red, green, blue, tone[3]];
+    }
+    gain
+}
+
 fn brightest(system: &System) -> f64 {
     system.maps.iter().map(|map| map.visibility).fold(0.0, f64::max)
 }
@@ -95,10 +110,10 @@ fn shown<'g>(system: &System, graph: &'g Graph) -> (Point<'g>, Term<'g>, Term<'g
     // As in flam3, a point that it loses is drawn where orbits start.
     let anywhere = point(graph.random() * 2.0 + -1.0, graph.random() * 2.0 + -1.0);
     let moved = anywhere.unless_below(moved.x.abs() + moved.y.abs(), HORIZON, moved);
-    // Its opacity is the chance that it applies.
-    let draw = if last.opacity < 1.0 { graph.random() } else { graph.constant(0.0) };
-    let color = draw.if_below(last.opacity, tinted, color);
-    (point(x, y).unless_below(draw, last.opacity, moved), color, weight)
+    let chance = last.final_chance();
+    let draw = if chance < 1.0 { graph.random() } else { graph.constant(0.0) };
+    let color = draw.if_below(chance, tinted, color);
+    (point(x, y).unless_below(draw, chance, moved), color, weight)
 }
 
 fn inks(tone: Tone, count: u32) -> impl Iterator<Item = PackedInk> {

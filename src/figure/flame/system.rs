@@ -42,12 +42,14 @@ impl System {
         if texts.len() > MAX_TRANSFORMS {
             refuse!("a flame may have {MAX_TRANSFORMS} transforms, and this has {}", texts.len());
         }
+        let dialect = settings.dialect.get();
         let parse = |(place, text): (usize, &String)| {
-            Transform::parse(text, place)
+            Transform::parse(text, place, dialect)
                 .map_err(|error| error.at(format_args!("xform {}", place + 1)))
         };
         let transforms: Vec<_> = texts.iter().enumerate().map(parse).collect::<Result<_>>()?;
-        let last = settings.final_xform.as_ref().map(|text| Transform::parse(text, texts.len()));
+        let last =
+            settings.final_xform.as_ref().map(|text| Transform::parse(text, texts.len(), dialect));
         let last = last.transpose().map_err(|error| error.at("final-xform"))?;
 
         let Some(first_odds) = running_odds(&transforms, &[]) else {

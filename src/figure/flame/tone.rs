@@ -12,8 +12,8 @@ const GAIN: f64 = 268.0 / 256.0;
 /// The brightest that flam3 lets a channel be.
 const WHITE: f64 = 255.0 / 256.0;
 
-/// Settles the options of the curve, and compiles it.
-pub fn curve(settings: &mut Settings, background: Color) -> Program {
+/// Settles the options of the curve, and compiles it. `color_gain` multiplies all but the density.
+pub fn curve(settings: &mut Settings, background: Color, color_gain: f64) -> Program {
     let [brightness, gamma] = match settings.variety {
         Variety::Flame => [4.0, 4.0],
         Variety::Attractor => [1.0, 1.6],
@@ -24,6 +24,7 @@ pub fn curve(settings: &mut Settings, background: Color) -> Program {
 
     let graph = Graph::default();
     let [red, green, blue, density] = graph.inputs().map(|light| (light * gain).max(0.0));
+    let [red, green, blue] = [red, green, blue].map(|light| light * color_gain);
     let mut alpha = density.pow(exponent);
     if threshold > 0.0 {
         let (line, share) = (density * libm::pow(threshold, exponent - 1.0), density / threshold);

@@ -1,5 +1,6 @@
 //! One transform of a flame: an affine map, a blend of variations, and another affine map.
 
+use super::settings::Dialect;
 use super::variation::{self, Host, Point, Variation};
 use crate::base::error::{Error, Result, refuse};
 use crate::base::geometry::direction;
@@ -10,14 +11,15 @@ const IDENTITY: [f64; 6] = [1.0, 0.0, 0.0, 1.0, 0.0, 0.0];
 
 pub struct Transform {
     pub weight: f64,
-    pub opacity: f64,
     /// Multiplies the weights of the transforms that may come next. Those past its end keep theirs.
     pub xaos: Vec<f64>,
+    opacity: f64,
     color: f64,
     color_speed: f64,
     coefs: [f64; 6],
     post: [f64; 6],
     blend: Vec<Blended>,
+    dialect: Dialect,
 }
 
 struct Blended {
@@ -29,7 +31,7 @@ struct Blended {
 impl Transform {
     /// Reads `name=value` pairs. A list has commas or spaces, and quotes are dropped, so attributes
     /// may be pasted from a file. `place` counts from 0, and gives the default colour.
-    pub fn parse(text: &str, place: usize) -> Result<Self> {
+    pub fn parse(text: &str, place: usize, dialect: Dialect) -> Result<Self> {
         let mut transform = Self {
             weight: 0.0,
             opacity: 1.0,
@@ -39,6 +41,7 @@ impl Transform {
             coefs: IDENTITY,
             post: IDENTITY,
             blend: Vec::new(),
+            dialect,
         };
         let mut attributes: Vec<(&str, Vec<&str>)> = Vec::new();
         let is_gap = |c: char| c.is_whitespace() || [',', '"', '\''].contains(&c);
@@ -112,7 +115,7 @@ impl Transform {
     /// Where a point goes, and the colour that it takes.
     pub fn apply<'g>(&self, point: Point<'g>, color: Term<'g>) -> (Point<'g>, Term<'g>) {
         let add = |sum: Point<'g>, point: Point<'g>, blended: &Blended| {
-            let host = Host { weight: blended.weight, coefs: self.coefs };
+            let host = Host { weight: blended.weight, coefs: self.coefs, dialect: self.dialect };
             (blended.variation.apply)(point, host, &blended.parameters) * blended.weight + sum
         };
         let (first, rest): (Vec<_>, Vec<_>) =
@@ -125,9 +128,21 @@ impl Transform {
         (sum.mapped(self.post), color * (1.0 - self.color_speed) + pull)
     }
 
-    /// How much its points count. Half the opacity is a tenth of the light.
+    /// How much its points count.
     pub fn visibility(&self) -> f64 {
-        libm::pow(self.opacity.min(1e3), std::f64::consts::LOG2_10)
+        match self.dialect {
+            Dialect::Flam3 => libm::pow(self.opacity.min(1e3), std::f64::consts::LOG2_10),
+            Dialect::Fractorium => self.opacity.min(1e3),
+            // These take it as the chance that a point is drawn.
+            Dialect::Apophysis2 | Dialect::Apophysis7x | Dialect::JWildfire => {
+                self.opacity.min(1.0)
+            }
+        }
+    }
+
+    /// The chance that it applies, as a final transform.
+    pub fn final_chance(&self) -> f64 {
+        if self.dialect.has_final_opacity() { self.opacity } else { 1.0 }
     }
 }
 

@@ -1,55 +1,20 @@
-//! Flame files, as flam3, Apophysis and Fractorium write them.
+//! Flame files, as flam3, Apophysis, Fractorium and JWildfire write them.
 
+mod attributes;
 mod palette;
+mod view;
 mod xform;
 mod xml;
 
 use crate::base::error::{Error, Result, refuse};
 use crate::base::text::{excerpt, ignoring, unknown_name};
 use crate::figure::flame::transform;
-use crate::picture::color::Color;
-use crate::scene::{Figure, Scene};
+use crate::scene::Scene;
 use palette::Entries;
 use roxmltree::Node;
-use xml::{numbers, numbers_or};
+use xml::numbers_or;
 
 pub const EXTENSIONS: [&str; 2] = ["flame", "flam3"];
-
-/// Attributes that are options as they stand, with flam3's default where ours is another.
-const OPTIONS: [(&str, &str, Option<&str>); 14] = [
-    ("oversample", "aa", Some("1")),
-    ("supersample", "aa", None),
-    ("rotate", "rotate", None),
-    ("filter", "filter", None),
-    ("filter_shape", "filter-shape", None),
-    ("palette_mode", "palette-mode", None),
-    ("brightness", "brightness", None),
-    ("gamma", "gamma", None),
-    ("gamma_threshold", "gamma-threshold", None),
-    ("vibrancy", "vibrancy", None),
-    ("highlight_power", "highlight-power", None),
-    ("estimator_radius", "estimator-radius", None),
-    ("estimator_minimum", "estimator-minimum", None),
-    ("estimator_curve", "estimator-curve", None),
-];
-/// Those that are read elsewhere, and those that change no still picture.
-const KNOWN: &str = "size center scale zoom quality background palette hue soloxform name version \
-    time plugins new_linear angle batches enable_de nick url notes genebank brood generation id \
-    interpolation interpolation_type interpolation_space palette_interpolation \
-    hsv_rgb_palette_blend temporal_samples temporal_filter_type temporal_filter_width \
-    temporal_filter_exp sub_batch_size fuse rand_range cam_zpos blur_curve orig_size orig_scale";
-/// Those that change nothing while they have this value.
-const NEUTRAL: [(&str, f64); 9] = [
-    ("passes", 1.0),
-    ("contrast", 1.0),
-    ("logscale_k2", 0.0),
-    ("cam_pitch", 0.0),
-    ("cam_yaw", 0.0),
-    ("cam_perspective", 0.0),
-    ("cam_persp", 0.0),
-    ("cam_dof", 0.0),
-    ("cam_dist", 1.0),
-];
 
 /// The flame of this name or number, counted from 1; or else the first.
 pub fn scene(text: &str, entry: Option<&str>) -> Result<Scene> {
@@ -101,36 +66,35 @@ fn find(flames: &[Node], entry: &str) -> Result<usize> {
 }
 
 fn read(flame: Node) -> Result<Scene> {
-    let mut scene = view(flame).map_err(|error| xml::blame(flame, error))?;
-    let mut ignored: Vec<&str> = flame
-        .attributes()
-        .filter(|a| !is_harmless(a.name(), a.value()))
-        .map(|a| a.name())
-        .collect();
-    let [solo] =
-        numbers_or(flame, "soloxform", [-1.0]).map_err(|error| xml::blame(flame, error))?;
+    let (dialect, mut ignored) = (view::dialect(flame), Vec::new());
+    let blame = |error| xml::blame(flame, error);
+    let mut scene = view::scene(flame, dialect, &mut ignored).map_err(blame)?;
+    let [solo] = numbers_or(flame, "soloxform", [-1.0]).map_err(blame)?;
+    let layer = only_layer(flame, &mut ignored).map_err(blame)?;
+    if layer.attribute("smooth_gradient") == Some("1") {
+        scene = scene.set("palette-mode", "linear")?;
+    }
     let (mut xforms, mut last, mut colors) = (Vec::new(), None, Entries::default());
-    for child in flame.children().filter(Node::is_element) {
+    for child in layer.children().filter(Node::is_element) {
         let mut take = || {
+            let place = xforms.len();
             match child.tag_name().name() {
-                "xform" => xforms.push(xform::text(child, xforms.len())?),
+                "xform" => xforms.push(xform::text(child, place, dialect, &mut ignored)?),
                 "finalxform" if child.attribute("enabled") == Some("0") => {}
                 "finalxform" if last.is_some() => refuse!("a flame may have only one <finalxform>"),
-                "finalxform" => last = Some(xform::text(child, xforms.len())?),
+                "finalxform" => last = Some(xform::text(child, place, dialect, &mut ignored)?),
                 "symmetry" => xforms.extend(transform::symmetry(symmetry(child)?)),
                 "color" | "colors" | "palette" => colors.read(child)?,
-                "edit" => {}
+                // Its ancestry, its thumbnail and its animation.
+                "edit" | "xdata" | "flame_motion" => {}
                 other => ignored.push(other),
             }
             Ok(())
         };
         take().map_err(|error| xml::blame(child, error))?;
     }
-    if !flame.children().any(|child| child.has_tag_name("xform")) {
-        return Err(xml::blame(
-            flame,
-            Error::input("this flame has no <xform>, so there is nothing to draw"),
-        ));
+    if !layer.children().any(|child| child.has_tag_name("xform")) {
+        return Err(blame(Error::input("this flame has no <xform>, so there is nothing to draw")));
     }
     for (_, xform) in
         xforms.iter_mut().enumerate().filter(|&(place, _)| solo >= 0.0 && place != solo as usize)
@@ -142,6 +106,9 @@ fn read(flame: Node) -> Result<Scene> {
         scene = scene.set("final-xform", last)?;
     }
     scene.given.picture.palette = colors.palette()?;
+    if colors.are_premultiplied() {
+        scene = scene.set("premultiplied", true)?;
+    }
     if scene.given.picture.palette.is_none() {
         let why = match flame.attribute("palette").or(colors.number()) {
             Some(number) => format!("flam3's palette number {} is not in render", excerpt(number)),
@@ -155,33 +122,18 @@ fn read(flame: Node) -> Result<Scene> {
     Ok(scene)
 }
 
-/// A scene with all that the flame's own attributes say.
-fn view(flame: Node) -> Result<Scene> {
-    let mut scene = Scene::of(Figure::Flame);
-    for (attribute, option, default) in OPTIONS {
-        if let Some(value) = flame.attribute(attribute).or(default) {
-            scene = scene.set(option, value)?;
+/// The element that holds the transforms. JWildfire may put them in layers, each a flame of its own.
+fn only_layer<'a, 'i>(flame: Node<'a, 'i>, ignored: &mut Vec<&'a str>) -> Result<Node<'a, 'i>> {
+    let is_shown =
+        |node: &Node| node.has_tag_name("layer") && node.attribute("visible") != Some("0");
+    match flame.children().filter(is_shown).collect::<Vec<_>>()[..] {
+        [] => Ok(flame),
+        [layer] => {
+            ignored.extend(attributes::ignored(layer, |name| name == "smooth_gradient"));
+            Ok(layer)
         }
+        ref layers => refuse!("render draws one <layer>, and this flame shows {}", layers.len()),
     }
-    let ([width, height], [x, y]) =
-        (numbers_or(flame, "size", [100.0; 2])?, numbers_or(flame, "center", [0.0; 2])?);
-    let ([scale], [zoom]) =
-        (numbers_or(flame, "scale", [50.0])?, numbers_or(flame, "zoom", [0.0])?);
-    let ([quality], zoom) = (numbers_or(flame, "quality", [1.0])?, libm::exp2(zoom));
-    let span = width / (scale * zoom);
-    scene = scene.set("size", format!("{width}x{height}"))?;
-    if !(span > 0.0 && span.is_finite()) {
-        refuse!("`scale` and `zoom` must give a scale above zero");
-    }
-    let [red, green, blue] =
-        numbers_or(flame, "background", [0.0; 3])?.map(|share| (share * 255.0).round() as u8);
-    scene.given.picture.background = Some(Color::rgb(red, green, blue));
-    // A flame's y runs down the picture, and its zoom brings more points with it.
-    scene
-        .set("flip", true)?
-        .set("center", format!("{x:?},{y:?}"))?
-        .set("span", format!("{span:?}"))?
-        .set("quality", quality * zoom * zoom)
 }
 
 fn symmetry(element: Node) -> Result<i32> {
@@ -192,24 +144,4 @@ fn symmetry(element: Node) -> Result<i32> {
         );
     }
     Ok(kind as i32)
-}
-
-fn is_harmless(name: &str, value: &str) -> bool {
-    // Colour curves are points, in Apophysis each with a weight, and do nothing on the diagonal.
-    let is_diagonal = |stride| {
-        numbers(value)
-            .is_ok_and(|values| values.chunks(stride).all(|point| point.get(1) == point.first()))
-    };
-    match name {
-        "curves" => is_diagonal(3),
-        "overall_curve" | "red_curve" | "green_curve" | "blue_curve" => is_diagonal(2),
-        _ => {
-            name.starts_with("flam3h_")
-                || KNOWN
-                    .split(' ')
-                    .chain(OPTIONS.map(|(attribute, ..)| attribute))
-                    .any(|known| known == name)
-                || value.trim().parse().is_ok_and(|value| NEUTRAL.contains(&(name, value)))
-        }
-    }
 }

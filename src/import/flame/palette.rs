@@ -14,6 +14,7 @@ pub struct Entries<'a> {
     /// Red, green, blue and alpha, from 0 to 255.
     colors: BTreeMap<usize, [f64; 4]>,
     number: Option<&'a str>,
+    has_hex_alpha: bool,
 }
 
 impl<'a> Entries<'a> {
@@ -34,6 +35,7 @@ impl<'a> Entries<'a> {
                     .filter(Node::is_text)
                     .filter_map(|node| node.text())
                     .collect();
+                self.has_hex_alpha = layout == "RGBA";
                 self.read_hex(element, &text, layout)
             }
             (_, other) => refuse!("a palette's format is RGB or RGBA, not `{}`", excerpt(other)),
@@ -81,6 +83,11 @@ impl<'a> Entries<'a> {
     /// The number of one of flam3's palettes, if an element gave that in place of colours.
     pub fn number(&self) -> Option<&'a str> {
         self.number
+    }
+
+    /// flam3 multiplies a `<color>` by its alpha, but takes hexadecimal colours as they are.
+    pub fn are_premultiplied(&self) -> bool {
+        self.has_hex_alpha && self.colors.values().any(|&[.., alpha]| alpha < 255.0)
     }
 
     /// As in flam3, a missing entry is blended from the nearest on each side, around the circle.

@@ -11,8 +11,13 @@ pub fn exponential(p: Point) -> Point {
     exp(point(p.x - 1.0, p.y * PI))
 }
 
-pub fn log(p: Point) -> Point {
+pub fn ln(p: Point) -> Point {
     point(p.r2().ln() * 0.5, p.phi())
+}
+
+/// The base is Apophysis's addition, and scales only the real part.
+pub fn log(p: Point, [base]: [f64; 1]) -> Point {
+    point(p.r2().ln() * (0.5 / libm::log(base)), p.phi())
 }
 
 pub fn sin(p: Point) -> Point {
@@ -85,7 +90,7 @@ pub fn mobius(p: Point, [re_a, im_a, re_b, im_b, re_c, im_c, re_d, im_d]: [f64; 
 
 pub fn escher(p: Point, [beta]: [f64; 1]) -> Point {
     let (sin, cos) = libm::sincos(beta);
-    exp(log(p).times(p.constant((1.0 + cos) / 2.0, sin / 2.0)))
+    exp(ln(p).times(p.constant((1.0 + cos) / 2.0, sin / 2.0)))
 }
 
 pub fn bipolar(p: Point, [shift]: [f64; 1]) -> Point {

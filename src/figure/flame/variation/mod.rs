@@ -11,11 +11,12 @@ mod smooth;
 
 pub use point::{Point, point};
 
+use super::settings::Dialect;
 use analytic::*;
 use piecewise::*;
 use random::*;
 use smooth::*;
-use std::f64::consts::PI;
+use std::f64::consts::{E, PI};
 
 /// What a few variations take from their transform.
 #[derive(Clone, Copy)]
@@ -23,6 +24,7 @@ pub struct Host {
     /// The variation's own weight, which is not zero.
     pub weight: f64,
     pub coefs: [f64; 6],
+    pub dialect: Dialect,
 }
 
 pub struct Variation {
@@ -53,12 +55,12 @@ impl Variation {
 
 /// Each line is `function[what it takes from its Host](parameter = default, …);`.
 macro_rules! variations {
-    ($($name:ident $([$own:ident])? $(($($parameter:ident = $default:expr),+))?;)*) => {
+    ($($name:ident $([$($own:ident),+])? $(($($parameter:ident = $default:expr),+))?;)*) => {
         /// In the order of flam3's numbers for them.
         pub static ALL: &[Variation] = &[$(Variation {
             name: stringify!($name),
             parameters: &[$($((stringify!($parameter), $default as f64)),+)?],
-            apply: |point, _host, _values| $name(point $(, _host.$own)? $(, {
+            apply: |point, _host, _values| $name(point $($(, _host.$own)+)? $(, {
                 let [$($parameter),+] = *_values else { unreachable!("each has a value") };
                 [$($parameter),+]
             })?),
@@ -92,7 +94,7 @@ variations! {
     fan[coefs];
     blob(low = 0, high = 1, waves = 1);
     pdj(a = 0, b = 0, c = 0, d = 0);
-    fan2(x = 0, y = 0);
+    fan2[dialect](x = 0, y = 0);
     rings2(val = 0);
     eyefish;
     bubble;
@@ -129,10 +131,10 @@ variations! {
     cpow(r = 1, i = 0, power = 1);
     curve(xamp = 0, yamp = 0, xlength = 1, ylength = 1);
     edisc;
-    elliptic;
+    elliptic(mode = 0);
     escher(beta = 0);
     foci;
-    lazysusan[weight](x = 0, y = 0, spin = 0, space = 0, twist = 0);
+    lazysusan[weight, dialect](x = 0, y = 0, spin = 0, space = 0, twist = 0);
     loonie[weight];
     pre_blur;
     modulus(x = 0, y = 0);
@@ -150,7 +152,7 @@ variations! {
     whorl[weight](inside = 0, outside = 0);
     waves2(scalex = 0, scaley = 0, freqx = 0, freqy = 0);
     exp;
-    log;
+    log(base = E);
     sin;
     cos;
     tan;

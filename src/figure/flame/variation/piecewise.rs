@@ -2,6 +2,7 @@
 
 use super::point::{EPSILON, Point, heading, point};
 use crate::base::program::Term;
+use crate::figure::flame::settings::Dialect;
 use std::f64::consts::{PI, TAU};
 
 /// Treats each coordinate alone, with its own parameters.
@@ -83,13 +84,14 @@ pub fn rings2(p: Point, [value]: [f64; 1]) -> Point {
 }
 
 pub fn fan(p: Point, [.., e, f]: [f64; 6]) -> Point {
-    fan2(p, [e, f]).swapped()
+    fan2(p, Dialect::Flam3, [e, f]).swapped()
 }
 
-pub fn fan2(p: Point, [x, y]: [f64; 2]) -> Point {
+pub fn fan2(p: Point, dialect: Dialect, [x, y]: [f64; 2]) -> Point {
     let half = PI * (x * x + EPSILON) / 2.0;
     let turn = (-((p.theta() + y) % (2.0 * half))).if_below(-half, -half, half);
-    heading(p.theta() + turn).swapped() * p.r()
+    let turned = heading(p.theta() + turn) * p.r();
+    if dialect == Dialect::Apophysis7x { turned } else { turned.swapped() }
 }
 
 pub fn ngon(p: Point, [sides, power, circle, corners]: [f64; 4]) -> Point {
@@ -100,11 +102,19 @@ pub fn ngon(p: Point, [sides, power, circle, corners]: [f64; 4]) -> Point {
     p * (radius / (p.r2().pow(power / 2.0) + EPSILON))
 }
 
-pub fn lazysusan(p: Point, weight: f64, [x, y, spin, space, twist]: [f64; 5]) -> Point {
+pub fn lazysusan(
+    p: Point,
+    weight: f64,
+    dialect: Dialect,
+    [x, y, spin, space, twist]: [f64; 5],
+) -> Point {
+    // flam3 puts the centre back after the weight is applied, and these two before.
+    let is_weighted = matches!(dialect, Dialect::Apophysis7x | Dialect::Fractorium);
+    let divisor = if is_weighted { 1.0 } else { weight };
     let q = p + p.constant(-x, y);
     let inside = q.times(heading((weight - q.r()) * twist + spin));
     (q * (space / q.r() + 1.0)).unless_below(q.r(), weight, inside)
-        + p.constant(x / weight, -y / weight)
+        + p.constant(x / divisor, -y / divisor)
 }
 
 pub fn loonie(p: Point, weight: f64) -> Point {

@@ -1,6 +1,6 @@
 //! Variations that make a random choice for each point.
 
-use super::analytic::{exp, log};
+use super::analytic::{exp, ln};
 use super::point::{EPSILON, Point, heading, point};
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, LOG10_E, PI, TAU};
 
@@ -20,7 +20,7 @@ pub fn juliascope(p: Point, [power, distance]: [f64; 2]) -> Point {
 }
 
 pub fn cpow(p: Point, [re, im, power]: [f64; 3]) -> Point {
-    let raised = log(p).times(p.constant(re / power, im / power));
+    let raised = ln(p).times(p.constant(re / power, im / power));
     exp(point(raised.x, raised.y + (p.random() * power).floor() * (TAU / power)))
 }
 

@@ -157,9 +157,11 @@ pub fn edisc(p: Point) -> Point {
     point(angle.cosh() * size.cos(), (-p.y).if_below(0.0, -y, y)) * (1.0 / 11.570_346_32)
 }
 
-pub fn elliptic(p: Point) -> Point {
+/// The mode is JWildfire's addition. In mode 1 a point goes to either side of the x axis at random.
+pub fn elliptic(p: Point, [mode]: [f64; 1]) -> Point {
     let [angle, size] = elliptic_coordinates(p);
-    point(angle, (-p.y).if_below(0.0, size, -size)) * FRAC_2_PI
+    let side = if mode == 1.0 { p.random() - 0.5 } else { -p.y };
+    point(angle, side.if_below(0.0, size, -size)) * FRAC_2_PI
 }
 
 pub fn foci(p: Point) -> Point {
