@@ -411,6 +411,63 @@ fn an_attractor_has_the_density_of_a_plain_orbit() {
     );
 }
 
+#[test]
+fn a_map_has_all_that_the_manual_lists() {
+    let (x, pi) = (-0.75f64, std::f64::consts::PI);
+    for (formula, expected) in [
+        ("x % 0.5", -0.25),
+        ("1 + 7 % a * x", 1.0 + 1.0 * x),
+        ("a + b - c * d / e + f + pi", 2.0 + 3.0 - 4.0 * 5.0 / 8.0 + 7.0 + pi),
+        ("x^3 + x^-a + 2^x", x.powi(3) + x.powi(-2) + x.exp2()),
+        ("x^floor(b) + x^abs(a)", x.powi(3) + x.powi(2)),
+        ("2e x + 5e−1", 16.0 * x + 0.5),
+        ("sin(x) + 2cos(x) + 3tan(x)", x.sin() + 2.0 * x.cos() + 3.0 * x.tan()),
+        ("atan(x) + 2tanh(x) + tanh(-200x)", x.atan() + 2.0 * x.tanh() + 1.0),
+        ("exp(x) + 2log(-x) + 3sqrt(-x)", x.exp() + 2.0 * (-x).ln() + 3.0 * (-x).sqrt()),
+        ("abs(x) + 2floor(x) + 4sign(x) + sign(0)", 0.75 - 2.0 - 4.0),
+    ] {
+        // x stays where it is put, so the point that the orbits collapse to has the value as its y.
+        let map = format!("--next-x '{x}' --next-y '{formula}' --coefficients 2,3,4,5,8,7");
+        let said = Folder::new().run(&format!("attractor {map} --span 9 --size 8x8")).stderr;
+        let said = String::from_utf8(said).unwrap();
+        let y =
+            said.split_once("(-0.75, ").and_then(|(_, rest)| rest.split_once(')')).expect(&said);
+        assert!((y.0.parse::<f64>().unwrap() - expected).abs() < 2e-4, "{formula}: {said}");
+    }
+}
+
+#[test]
+fn orbits_that_collapse_or_fly_off_are_said_to() {
+    let said = |figure: &str| {
+        let output = Folder::new().command(&format!("{figure} --size 64x64 --quality 1")).output();
+        String::from_utf8(output.unwrap().stderr).unwrap()
+    };
+    let map = |x: &str, y: &str| format!("attractor --next-x '{x}' --next-y '{y}'");
+    for (figure, words) in [
+        (map("x/2 + 1", "y/2"), "collapse to the point (2, 0)"),
+        (map("0.93x + 0.7", "0.9y"), "collapse to the point (10, 0)"),
+        (map("0.9y", "-0.9x"), "collapse to the point (0, 0)"),
+        // The quadratic map has a cycle of 4 here.
+        (map("x^2 - 1.3", "x"), "4 points in all"),
+        (map("2x", "2y"), "infinity"),
+        (map("x^2 + 2", "y"), "infinity"),
+        (map("x + 1", "y"), "infinity"),
+        ("flame --xform 'weight=1 linear=0.5 coefs=1,0,0,1,1,3'".into(), "the point (1, 3)"),
+        ("flame --xform 'weight=1 linear=2' --xform 'weight=1 linear=3'".into(), "infinity"),
+    ] {
+        let said = said(&figure);
+        assert!(said.contains(words) && !said.contains("zoom out"), "{figure}: {said}");
+    }
+    for sound in [
+        map("1 - 1.4x^2 + y", "0.3x"),
+        map("(x + 0.618) % 1", "(y + x) % 1"),
+        "flame rosette".into(),
+        "flame --xform 'weight=4 blur=1' --xform 'weight=1 linear=1e12'".into(),
+    ] {
+        assert!(!said(&sound).contains("orbits"), "{sound}");
+    }
+}
+
 /// The share of one histogram that must move to make it a multiple of another.
 pub fn share_misplaced(a: &[f64], b: &[f64]) -> f64 {
     let [a_total, b_total] = [a, b].map(|values| values.iter().sum::<f64>());

@@ -12,11 +12,13 @@ pub use parser::parse;
 use crate::base::error::Error;
 use crate::base::text::{pointing_at, unknown_name};
 
-/// What differs between the three uses.
+/// What differs between the uses.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Syntax {
     /// `^` is a power, and factors may stand side by side, as in `2z`.
     Complex,
+    /// The same for real numbers, which also have `%`.
+    Map,
     /// `^` is exclusive or, and the other bit operators exist.
     Integer,
     /// `^` is a power; `&` and `|` are logical and `=` compares, as in books on L-systems.

@@ -110,7 +110,8 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn operator(&self) -> Option<(Binary, Binding)> {
-        let (complex, integer) = (self.syntax == Syntax::Complex, self.syntax == Syntax::Integer);
+        let complex = matches!(self.syntax, Syntax::Complex | Syntax::Map);
+        let integer = self.syntax == Syntax::Integer;
         let symbol = match self.peek() {
             Token::Name(_) | Token::Symbol("(") if complex => "*",
             Token::Superscript(_) => "**",
@@ -124,8 +125,8 @@ impl<'a> Parser<'a, '_> {
             "/" => (Binary::Divide, Binding::Product),
             "^" if integer => (Binary::BitXor, Binding::BitXor),
             "^" | "**" => (Binary::Power, Binding::Power),
+            "%" if self.syntax != Syntax::Complex => (Binary::Remainder, Binding::Product),
             _ if complex => return None,
-            "%" => (Binary::Remainder, Binding::Product),
             "<<" if integer => (Binary::ShiftLeft, Binding::Shift),
             ">>" if integer => (Binary::ShiftRight, Binding::Shift),
             "&" if integer => (Binary::BitAnd, Binding::BitAnd),

@@ -4,7 +4,7 @@ use super::settings::Settings;
 use super::system::{Map, System};
 use super::variation::point;
 use crate::base::error::{Result, refuse};
-use crate::base::expr::{self, Binary, Expr, Node, Syntax, Unary};
+use crate::base::expr::{self, Binary, Expr, Node, Syntax, Unary, lexer};
 use crate::base::program::{Graph, Program, Term};
 use std::f64::consts::PI;
 
@@ -44,7 +44,7 @@ pub fn system(settings: &Settings) -> Result<System> {
     let mut names = vec![("x", x), ("y", y), ("pi", graph.constant(PI))];
     names.extend(COEFFICIENTS.into_iter().zip(values.iter().map(|&value| graph.constant(value))));
     let [next_x, next_y] = [(next_x, "--next-x"), (next_y, "--next-y")].map(|(text, flag)| {
-        let parsed = expr::parse(text, Syntax::Complex, &FUNCTIONS.map(|(name, _)| name));
+        let parsed = expr::parse(text, Syntax::Map, &FUNCTIONS.map(|(name, _)| name));
         parsed.and_then(|parsed| term(&parsed, &names)).map_err(|error| error.at(flag))
     });
     let (next_x, next_y) = (next_x?, next_y?);
@@ -55,9 +55,10 @@ pub fn system(settings: &Settings) -> Result<System> {
 
 fn term<'g>(expr: &Expr, names: &[(&str, Term<'g>)]) -> Result<Term<'g>> {
     Ok(match &expr.node {
-        Node::Number(text) => {
-            names[0].1.graph.constant(text.parse().map_err(|_| expr.fault("this is not a number"))?)
-        }
+        Node::Number(text) => names[0]
+            .1
+            .graph
+            .constant(lexer::number(text).ok_or_else(|| expr.fault("this is not a number"))?),
         Node::Name(name) => match names.iter().find(|(known, _)| known == name) {
             Some(&(_, value)) => value,
             None if COEFFICIENTS.contains(name) => {
@@ -93,6 +94,15 @@ fn power<'g>(base: Term<'g>, exponent: Term<'g>) -> Term<'g> {
             let product = (0..whole.abs() as u32).fold(base.graph.constant(1.0), |p, _| p * base);
             if whole < 0.0 { 1.0 / product } else { product }
         }
-        None => base.pow(exponent),
+        None if exponent.value().is_some_and(|value| value.fract() != 0.0) => base.pow(exponent),
+        None => {
+            // A negative base has a power wherever the exponent turns out to be whole.
+            let sign = (exponent.floor() - exponent).if_below(
+                0.0,
+                f64::NAN,
+                1.0 - (exponent % 2.0).abs() * 2.0,
+            );
+            base.abs().pow(exponent) * base.if_below(0.0, sign, 1.0)
+        }
     }
 }

@@ -87,6 +87,8 @@ pub struct Game<'a> {
     shares: Vec<usize>,
     /// Where each map's group ends.
     ends: Vec<usize>,
+    /// How many orbits have been lost after they began to be drawn.
+    pub losses: usize,
 }
 
 impl<'a> Game<'a> {
@@ -105,6 +107,7 @@ impl<'a> Game<'a> {
             runs: Vec::new(),
             shares: Vec::new(),
             ends: vec![0; system.maps.len()],
+            losses: 0,
         }
     }
 
@@ -126,6 +129,7 @@ impl<'a> Game<'a> {
             self.apply_maps();
             let lost = self.restart_lost(count);
             if step >= self.system.fuse {
+                self.losses += lost;
                 wanted = wanted.saturating_sub(count - lost);
                 self.mark(count);
                 take([

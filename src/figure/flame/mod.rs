@@ -4,6 +4,7 @@
 //! ([`game`]), each point becomes a cell and an ink ([`plot`]), and the sums are [`tone`]d.
 
 mod attractor;
+mod fate;
 mod game;
 mod plot;
 pub mod settings;
@@ -23,6 +24,7 @@ use crate::picture::view::{self, Viewport};
 use crate::raster::sum::{
     BatchPlotter, Estimator, Film, Filter, Footprints, PackedInk, Response, Scatter, ScatterPlan,
 };
+use fate::Fate;
 use game::{Game, Schedule};
 use plot::{PALETTE_LEN, Plot};
 use settings::{Settings, Variety};
@@ -52,6 +54,8 @@ pub fn plan(
     ScatterPlan::check_need(need, if is_flame { "a flame" } else { "an attractor" })?;
     let system = if is_flame { System::flame(settings) } else { attractor::system(settings) }?;
     let survey = Survey::new(&system, &context.worker)?;
+    let fate = Fate::of(&system, settings.variety, &context.worker);
+    let is_fitted = picture.span.is_none() && picture.zoom.is_none();
     let viewport = Viewport::resolve(picture, need.default_long_side(), |picture| {
         // A flame's haze may reach to infinity.
         Ok(view::framed(survey.bounds(view::turn(picture), if is_flame { 0.02 } else { 0.0 })))
@@ -86,9 +90,16 @@ pub fn plan(
     let cells_per_area = camera.cells_per_unit_area();
     let reach = camera.center[0].abs().max(camera.center[1].abs());
     if reach * cells_per_area.sqrt() > f64::from(1 << 22) {
+        if let Some(fate) = fate.filter(|_| is_fitted) {
+            refuse!("{}", fate.explained(settings.variety));
+        }
         refuse!(
             "this view is too fine for f32, which flames are drawn with; zoom out, or lower the size or --aa"
         );
+    }
+
+    if let Some(fate) = fate {
+        context.warn(&fate.explained(settings.variety));
     }
 
     let plot = Plot::new(&system, &camera, &palette, settings.palette_mode.settle(), color_span);

@@ -11,16 +11,27 @@ use crate::base::number::{Cx, Random};
 const SCHEDULE: Schedule = Schedule { batches: 1, orbits: 251, steps: 100 };
 
 pub struct Survey {
-    points: Vec<Point>,
+    /// In the order of their steps.
+    pub points: Vec<Point>,
+    /// How many orbits went to infinity or NaN, and were started again.
+    pub losses: usize,
     colors: Vec<f64>,
 }
 
 impl Survey {
     pub fn new(system: &System, worker: &Worker) -> Result<Self> {
+        let survey = Self::play(system, SCHEDULE, worker);
+        if survey.points.is_empty() {
+            refuse!("every orbit goes to infinity or NaN at once, so there is nothing to draw");
+        }
+        Ok(survey)
+    }
+
+    pub fn play(system: &System, schedule: Schedule, worker: &Worker) -> Self {
         let (program, weights) = (plot::unprojected(system), vec![1.0; system.maps.len()]);
         let (mut points, mut colors) = (Vec::new(), Vec::new());
         let mut game = Game::new(system, &weights, &program, worker.clone());
-        game.play(SCHEDULE, Random::new(0, 0), |[xs, ys, tints]| {
+        game.play(schedule, Random::new(0, 0), |[xs, ys, tints]| {
             for ((&x, &y), &color) in
                 xs.iter().zip(ys).zip(tints).filter(|((x, _), _)| x.is_finite())
             {
@@ -28,10 +39,7 @@ impl Survey {
                 colors.push(color.into());
             }
         });
-        if points.is_empty() {
-            refuse!("every orbit goes to infinity or NaN at once, so there is nothing to draw");
-        }
-        Ok(Self { points, colors })
+        Self { points, colors, losses: game.losses }
     }
 
     /// The box, along turned axes, that leaves out this share of the points on each side.
