@@ -148,7 +148,7 @@ fn what_the_programs_write_by_default_changes_nothing() {
             format!(r#"{TRIANGLE}<xdata content="AA"/>"#),
         ),
         (APOPHYSIS_7X, "", triangle(r#"waves2="0" waves2_freqz="2" crop="0" crop_left="-1""#)),
-        (FRACTORIUM, fractorium, triangle(r#"Mobius="0" Mobius_Re_A="1""#)),
+        (FRACTORIUM, fractorium, triangle(r#"Mobius="0" Mobius_Re_A="1" auger_half_scale="0.05""#)),
         (JWILDFIRE, jwildfire, triangle(jwildfire_xform)),
     ] {
         let full = drawn_silently(&flame(&format!("{version} {attributes}"), &content));

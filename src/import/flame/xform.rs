@@ -10,12 +10,13 @@ use crate::figure::flame::variation::{self, Variation};
 use roxmltree::Node;
 
 const OWN: &str = "weight color color_speed symmetry opacity coefs post chaos";
-/// Labels, what only animations and solid renders use, and what moves a point only in depth.
+/// Labels, what only animations and solid renders use, what moves a point only in depth, and a
+/// value that Fractorium works out from `auger_scale`.
 const HARMLESS: &str = "name var_color animate animate_origin animate_final_origin enabled \
     motion_frequency motion_function motion_offset material material_speed mod_gamma_speed \
     mod_contrast_speed mod_saturation_speed mod_hue_speed antialias_amount antialias_radius \
     flatten zscale ztranslate zblur zcone pre_zscale pre_ztranslate post_flatten pre_flatten \
-    waves2_freqz waves2_scalez";
+    waves2_freqz waves2_scalez auger_half_scale";
 /// JWildfire's changes to the colours, which are off at zero.
 const COLOR_EFFECTS: &str = "mod_gamma mod_contrast mod_saturation mod_hue targetcolor";
 /// The variations of Fractorium and JWildfire whose names look like parameters of another that
