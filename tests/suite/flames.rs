@@ -164,7 +164,8 @@ fn every_other_feature_draws_what_flam3_draws() {
 
     // A colour with half its alpha is twice as bright for each point that it counts for.
     let faint = hex(|i| format!("{}80", rgb(i)));
-    let text = flame("", "", &format!(r#"<palette count="256" format="RGBA">{faint}</palette>"#));
+    let faint = format!(r#"<palette count="256" format="RGBA">{faint}</palette>"#);
+    let text = flame(r#"estimator_radius="9""#, "", &faint);
     assert!(difference(&ours(&text), &flam3(&text, "0")) < 1.5);
 
     let text = flame("", "", COLORS);

@@ -83,8 +83,10 @@ pub fn plan(
     let supersample = *picture.aa.given.get_or_insert(DEFAULT_SUPERSAMPLE);
     let filter = Filter { shape: settings.filter_shape.settle(), radius: settings.filter.settle() };
     let unit = Plot::unit(&system, &palette);
+    // flam3 sizes its blur by the number of points, whatever their alpha.
+    let alpha = if settings.premultiplied.get() { plot::mean_alpha(&palette) } else { 1.0 };
     let footprints =
-        Footprints::new(filter, estimator(settings)?, supersample, unit, &context.worker)?;
+        Footprints::new(filter, estimator(settings)?, supersample, unit * alpha, &context.worker)?;
     let grid = footprints.grid(viewport.size);
     let camera = grid.camera(&viewport);
     let cells_per_area = camera.cells_per_unit_area();

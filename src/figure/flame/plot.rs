@@ -84,6 +84,12 @@ pub fn unmultiply(palette: &mut [Tone]) -> f64 {
     gain
 }
 
+/// Above zero, even for a palette that is wholly clear.
+pub fn mean_alpha(palette: &[Tone]) -> f64 {
+    let total: f64 = palette.iter().map(|tone| f64::from(tone[3].max(1))).sum();
+    total / (65535.0 * palette.len() as f64)
+}
+
 fn brightest(system: &System) -> f64 {
     system.maps.iter().map(|map| map.visibility).fold(0.0, f64::max)
 }
