@@ -3,6 +3,7 @@
 use crate::base::error::{Error, Result};
 use crate::base::pool::Pool;
 use crate::base::simd::Level;
+use crate::base::tracker::{Count, Tracker};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -77,9 +78,15 @@ impl Cancel {
 pub struct Worker {
     pub level: Level,
     pub cancel: Cancel,
+    pub tracker: Tracker,
 }
 
 impl Worker {
+    /// One with the best SIMD level, whose progress nobody follows yet.
+    pub fn new(cancel: Cancel) -> Self {
+        Self { level: Level::best(), cancel, tracker: Tracker::default() }
+    }
+
     /// Long loops poll this and return early; the pipeline then throws their band away.
     #[inline]
     pub fn is_cancelled(&self) -> bool {
@@ -106,6 +113,7 @@ pub struct Context<'a> {
 
 impl Context<'_> {
     pub fn report(&self, stage: Stage, done: u64, total: u64) {
+        self.worker.tracker.report(stage, Count { done, total });
         (self.on_progress)(Progress { stage, done, total });
     }
 
@@ -121,7 +129,7 @@ impl Default for Context<'_> {
     /// Every core, the best SIMD level, and nobody watching.
     fn default() -> Self {
         Self {
-            worker: Worker { level: Level::best(), cancel: Cancel::new() },
+            worker: Worker::new(Cancel::new()),
             pool: Pool::default(),
             threads: std::thread::available_parallelism().map_or(1, usize::from),
             memory: DEFAULT_MEMORY,

@@ -12,3 +12,4 @@ pub mod simd;
 #[cfg(test)]
 pub mod testing;
 pub mod text;
+pub mod tracker;

@@ -2,6 +2,7 @@
 
 use super::context::{Cancel, Context, Worker};
 use super::error::{Error, Result};
+use super::tracker::Tracker;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::any::Any;
 use std::collections::BTreeMap;
@@ -59,6 +60,7 @@ pub struct InOrder<'a, T> {
     shared: Arc<Shared<T>>,
     task: Arc<dyn Fn() + Send + Sync>,
     taken: usize,
+    is_tracked: bool,
 }
 
 struct Shared<T> {
@@ -77,6 +79,8 @@ struct State<T> {
     waiting_bytes: usize,
     queued_tasks: usize,
     running_tasks: usize,
+    /// The progress of each piece that is being made.
+    under_way: BTreeMap<usize, Tracker>,
     panic: Option<Box<dyn Any + Send>>,
 }
 
@@ -94,6 +98,7 @@ impl<'a, T: Send + 'static> InOrder<'a, T> {
             waiting_bytes: 0,
             queued_tasks: 0,
             running_tasks: 0,
+            under_way: BTreeMap::new(),
             panic: None,
         };
         let shared = Arc::new(Shared {
@@ -103,10 +108,18 @@ impl<'a, T: Send + 'static> InOrder<'a, T> {
             state: Mutex::new(state),
             changed: Condvar::new(),
         });
-        let worker = Worker { level: context.worker.level, cancel: shared.stop.clone() };
-        let own = shared.clone();
-        let task = Arc::new(move || own.run(|| start(&work, worker.clone())));
-        Self { context, shared, task, taken: 0 }
+        let (level, own) = (context.worker.level, shared.clone());
+        let task = Arc::new(move || {
+            own.run(|tracker| start(&work, Worker { level, cancel: own.stop.clone(), tracker }))
+        });
+        Self { context, shared, task, taken: 0, is_tracked: false }
+    }
+
+    /// Says that each piece is a unit of the caller's task. The caller's tracker then also learns
+    /// of the work on pieces that have not been taken.
+    pub fn tracked(mut self) -> Self {
+        self.is_tracked = true;
+        self
     }
 
     fn take(&mut self) -> Result<Vec<T>> {
@@ -125,6 +138,11 @@ impl<'a, T: Send + 'static> InOrder<'a, T> {
             if let Some(piece) = piece {
                 self.taken += 1;
                 return Ok(piece);
+            }
+            if self.is_tracked {
+                // The pieces are asked only if the sum is.
+                let shares = state.under_way.values().map(|tracker| tracker.read().ahead);
+                self.context.worker.tracker.tell(|| state.made.len() as f64 + shares.sum::<f64>());
             }
             state =
                 shared.changed.wait_timeout(state, POLL).unwrap_or_else(PoisonError::into_inner).0;
@@ -169,14 +187,16 @@ impl<T> Shared<T> {
     }
 
     /// One task, on one of the pool's threads.
-    fn run<'a>(&self, start: impl FnOnce() -> Maker<'a, T>) {
+    fn run<'a>(&self, start: impl FnOnce(Tracker) -> Maker<'a, T>) {
         let mut state = self.lock();
         self.queued_in_pool.fetch_sub(1, Ordering::Relaxed);
         state.queued_tasks -= 1;
-        let Some(first) = self.claim(&mut state) else { return };
+        let tracker = Tracker::default();
+        let Some(first) = self.claim(&mut state, &tracker) else { return };
         state.running_tasks += 1;
         drop(state);
-        let outcome = panic::catch_unwind(AssertUnwindSafe(|| self.make_from(first, start())));
+        let make = || self.make_from(first, start(tracker.clone()), &tracker);
+        let outcome = panic::catch_unwind(AssertUnwindSafe(make));
         let mut state = self.lock();
         state.running_tasks -= 1;
         if let Err(panic) = outcome {
@@ -185,25 +205,28 @@ impl<T> Shared<T> {
         self.changed.notify_all();
     }
 
-    fn make_from(&self, first: usize, mut make: Maker<T>) {
+    fn make_from(&self, first: usize, mut make: Maker<T>, tracker: &Tracker) {
         let mut next = Some(first);
         while let Some(index) = next {
             let piece = make(index);
             let mut state = self.lock();
             state.waiting_bytes += size_of_val(&piece[..]);
             state.made.insert(index, piece);
+            state.under_way.remove(&index);
             let others_wait = self.queued_in_pool.load(Ordering::Relaxed) > state.queued_tasks;
-            next = if others_wait { None } else { self.claim(&mut state) };
+            next = if others_wait { None } else { self.claim(&mut state, tracker) };
             drop(state);
             self.changed.notify_all();
         }
     }
 
-    fn claim(&self, state: &mut State<T>) -> Option<usize> {
+    fn claim(&self, state: &mut State<T>, tracker: &Tracker) -> Option<usize> {
         let is_wanted = state.next < self.count
             && state.waiting_bytes <= MAX_WAITING_BYTES
             && !self.stop.is_cancelled();
         is_wanted.then(|| {
+            tracker.count(0);
+            state.under_way.insert(state.next, tracker.clone());
             state.next += 1;
             state.next - 1
         })
@@ -231,5 +254,24 @@ mod tests {
         assert!(other.flat_map(Result::unwrap).eq(0..50));
         assert!(started.load(Ordering::Relaxed) <= 6);
         assert!(stalled.map(|piece| piece.unwrap()[0]).eq(1..20));
+    }
+
+    #[test]
+    fn a_waiting_caller_learns_of_pieces_that_are_made_and_half_made() {
+        let context = Context { threads: 2, ..Context::default() };
+        let caller = context.worker.tracker.clone();
+        let pieces = InOrder::new(&context, 4, caller, |caller, worker| {
+            Box::new(move |index| {
+                // The first piece holds up the other three, until the caller has heard of them all.
+                let deadline = std::time::Instant::now() + Duration::from_secs(60);
+                while index == 0 && caller.read().ahead != 3.5 {
+                    assert!(std::time::Instant::now() < deadline, "{:?}", caller.read());
+                    worker.tracker.tell(|| 0.5);
+                    std::thread::sleep(POLL);
+                }
+                vec![index]
+            })
+        });
+        assert!(pieces.tracked().flat_map(Result::unwrap).eq(0..4));
     }
 }

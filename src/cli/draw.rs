@@ -27,6 +27,7 @@ pub fn draw(
 ) -> Result<()> {
     let durability = Durability::if_slow();
     let scene = scene(command, matches)?;
+    terminal.expect(&scene);
     let shard = text(matches, "shard")
         .map(Shard::parse)
         .transpose()
@@ -52,11 +53,11 @@ pub fn draw(
         } else {
             Need::Facts
         };
-        info(&scene, need, orbits, context)?
+        info(&scene, need, orbits, context, terminal)?
     } else {
         let leftovers = if flag(matches, "resume") { Leftovers::Resume } else { Leftovers::Keep };
         let job = Job { scene: &scene, format: output.format, shard, leftovers, orbits };
-        let outcome = output.write(|target| job.run(target, context))?;
+        let outcome = output.write(terminal, |target| job.run(target, context))?;
         reference.inspect(|file| file.warn_if_unused(context));
         let name = match (outcome.frames, shard) {
             (Some(frames), _) => format!("{output}, {frames} frames"),
@@ -116,7 +117,13 @@ pub fn scene(command: &str, matches: &ArgMatches) -> Result<Scene> {
     Ok(scene)
 }
 
-fn info(scene: &Scene, need: Need, orbits: &OrbitStore, context: &Context) -> Result<Scene> {
+fn info(
+    scene: &Scene,
+    need: Need,
+    orbits: &OrbitStore,
+    context: &Context,
+    terminal: &Terminal,
+) -> Result<Scene> {
     scene.warnings().for_each(|warning| context.warn(warning));
     let plan = Planner::sharing(context, orbits).plan(scene, need)?;
     let ([width, height], facts) = (plan.subject.size, plan.subject.facts);
@@ -134,7 +141,7 @@ fn info(scene: &Scene, need: Need, orbits: &OrbitStore, context: &Context) -> Re
             [bounds.min, bounds.max].concat().iter().map(|value| value + 0.0).collect::<Vec<_>>()
         }));
     }
-    print(format!("{info:#}\n"))?;
+    print(terminal, format!("{info:#}\n"))?;
     Ok(plan.scene)
 }
 
@@ -208,14 +215,20 @@ impl Output {
         Ok(Self { path, format: Format::Png })
     }
 
-    pub fn write<T>(&self, write: impl FnOnce(Target) -> Result<T>) -> Result<T> {
+    pub fn write<T>(
+        &self,
+        terminal: &Terminal,
+        write: impl FnOnce(Target) -> Result<T>,
+    ) -> Result<T> {
         let Some(path) = &self.path else {
-            if io::stdout().is_terminal() && !self.format.spec().is_text {
+            if !io::stdout().is_terminal() {
+                return write(Target::StandardOutput);
+            } else if !self.format.spec().is_text {
                 refuse!(
                     "standard output is a terminal; redirect it, or add --format txt for a preview"
                 );
             }
-            return write(Target::StandardOutput);
+            return write(Target::Stream(&mut terminal.standard_output()));
         };
         write(Target::Path(path))
     }

@@ -1,6 +1,6 @@
 //! `render explore`: starts the server, and a browser on it.
 
-use super::terminal::say;
+use super::terminal::{Terminal, say};
 use super::{flag, text};
 use crate::base::context::Context;
 use crate::base::error::{Result, refuse};
@@ -13,7 +13,7 @@ use clap::ArgMatches;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-pub fn serve(matches: &ArgMatches, context: &Context) -> Result<()> {
+pub fn serve(matches: &ArgMatches, context: &Context, terminal: &Terminal) -> Result<()> {
     let port = Input::new(text(matches, "port").unwrap_or("0"));
     let port = port.whole(0..=u16::MAX.into()).map_err(|error| error.at("--port"))?;
     let scene = match (matches.get_one::<PathBuf>("file"), text(matches, "entry")) {
@@ -23,6 +23,7 @@ pub fn serve(matches: &ArgMatches, context: &Context) -> Result<()> {
     };
     let server = Server::bind(port, scene, Renderer::with_threads(context.threads))?;
     let address = server.address();
+    terminal.finish();
     writeln!(io::stdout(), "{address}")?;
     if !flag(matches, "no-open")
         && let Err(error) = open::that_detached(&address)

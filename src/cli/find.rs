@@ -28,18 +28,21 @@ pub fn find(matches: &ArgMatches, context: &Context, terminal: &Terminal) -> Res
     let view = draw::scene(text(matches, "figure").unwrap_or("mandelbrot"), matches)?;
     let scene_file = matches.get_one::<PathBuf>("save-scene");
     let scene_file = scene_file.map(|path| Draft::private(path)).transpose()?;
+    terminal.expect(&view);
     let Minibrot { period, center, zoom, scene } = pipeline::minibrot(&view, context)?;
-    terminal.clear();
     // A search can take long, so its answer comes before anything else can fail.
     let command = command(&scene, matches);
-    let printed = print(match flag(matches, "json") {
-        true => {
-            let facts =
-                json!({"period": period, "center": center, "zoom": zoom, "command": command});
-            format!("{facts:#}\n")
-        }
-        false => format!("period {period}\n{command}\n"),
-    });
+    let printed = print(
+        terminal,
+        match flag(matches, "json") {
+            true => {
+                let facts =
+                    json!({"period": period, "center": center, "zoom": zoom, "command": command});
+                format!("{facts:#}\n")
+            }
+            false => format!("period {period}\n{command}\n"),
+        },
+    );
     if let Some(mut file) = scene_file {
         file.write_from(0, |sink| Ok(sink.write_all(scene.to_toml().as_bytes())?))?;
         file.commit(durability)?;

@@ -7,6 +7,7 @@ mod draw;
 mod explore;
 mod find;
 mod list;
+mod progress;
 mod signals;
 mod terminal;
 
@@ -14,6 +15,7 @@ use crate::base::context::{Context, Worker};
 use crate::base::error::{ErrorKind, Result};
 use crate::base::option::Input;
 use crate::base::simd::Level;
+use crate::base::tracker::Tracker;
 use crate::output::closing::{self, Durability};
 use crate::pipeline;
 use crate::scene::catalogue;
@@ -30,9 +32,10 @@ const INTERRUPTED: u8 = 130;
 pub fn run() -> ExitCode {
     let matches = command::matches();
     let (name, matches) = matches.subcommand().expect("a subcommand is required");
-    let terminal = Terminal::new(flag(matches, "quiet"));
-    let result = execute(name, matches, &terminal);
-    terminal.clear();
+    let tracker = Tracker::default();
+    let terminal = Terminal::new(flag(matches, "quiet"), &tracker);
+    let result = execute(name, matches, tracker, &terminal);
+    terminal.finish();
     let Err(error) = result else { return ExitCode::SUCCESS };
     // Whoever closed the pipe has what they wanted.
     if !error.is_closed_pipe() {
@@ -45,12 +48,9 @@ pub fn run() -> ExitCode {
     })
 }
 
-fn execute(name: &str, matches: &ArgMatches, terminal: &Terminal) -> Result<()> {
-    let mut context = Context {
-        on_progress: &|progress| terminal.show(progress),
-        on_warning: &|warning| terminal.warn(warning),
-        ..Context::default()
-    };
+fn execute(name: &str, matches: &ArgMatches, tracker: Tracker, terminal: &Terminal) -> Result<()> {
+    let mut context =
+        Context { on_warning: &|warning| terminal.warn(warning), ..Context::default() };
     if let Some(threads) = text(matches, "threads") {
         context.threads =
             Input::new(threads).whole(1..=MAX_THREADS).map_err(|error| error.at("--threads"))?;
@@ -62,21 +62,22 @@ fn execute(name: &str, matches: &ArgMatches, terminal: &Terminal) -> Result<()> 
         .map_err(|error| error.at("--simd"))?;
     // A listing has nothing to tidy up, so an interrupt may end it at once.
     if name != "list" {
-        context.worker = Worker { level, cancel: signals::cancel_on_interrupt() };
+        context.worker = Worker { level, cancel: signals::cancel_on_interrupt(), tracker };
     }
 
     match name {
-        "list" if flag(matches, "options") => print(format!("{:#}\n", catalogue::json())),
-        "list" => print(list::list(matches.get_one::<PathBuf>("file"))?),
-        "bench" => print(bench::report(matches, &context)?),
+        "list" if flag(matches, "options") => print(terminal, format!("{:#}\n", catalogue::json())),
+        "list" => print(terminal, list::list(matches.get_one::<PathBuf>("file"))?),
+        "bench" => print(terminal, bench::report(matches, &context)?),
         #[cfg(feature = "explore")]
-        "explore" => explore::serve(matches, &context),
+        "explore" => explore::serve(matches, &context, terminal),
         "find" => find::find(matches, &context, terminal),
         "merge" => {
             let parts: Vec<PathBuf> =
                 matches.get_many("parts").into_iter().flatten().cloned().collect();
             let output = draw::Output::of_merge(matches)?;
-            let (size, bytes) = output.write(|target| pipeline::merge(&parts, target, &context))?;
+            let (size, bytes) =
+                output.write(terminal, |target| pipeline::merge(&parts, target, &context))?;
             terminal.summary(&output.to_string(), size, bytes);
             Ok(())
         }
@@ -85,9 +86,9 @@ fn execute(name: &str, matches: &ArgMatches, terminal: &Terminal) -> Result<()> 
                 *matches.get_one("shell").expect("the shell is required");
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut command::command(), "render", &mut script);
-            print(script)
+            print(terminal, script)
         }
-        "man" => print(command::manual()?),
+        "man" => print(terminal, command::manual()?),
         _ => draw::draw(name, matches, &context, terminal),
     }
 }
@@ -116,8 +117,9 @@ fn flag(matches: &ArgMatches, name: &str) -> bool {
     matches!(matches.try_get_one(name), Ok(Some(true)))
 }
 
-/// Unlike `print!`, this does not panic on a closed pipe or a full disk.
-fn print(text: impl AsRef<[u8]>) -> Result<()> {
+/// Prints a command's answer. Unlike `print!`, this does not panic on a closed pipe or a full disk.
+fn print(terminal: &Terminal, text: impl AsRef<[u8]>) -> Result<()> {
+    terminal.finish();
     io::stdout().write_all(text.as_ref())?;
     Ok(closing::close_standard_output(Durability::if_slow())?)
 }

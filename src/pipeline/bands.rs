@@ -3,6 +3,7 @@
 use crate::base::context::{Context, Stage};
 use crate::base::error::Result;
 use crate::base::pool::InOrder;
+use crate::base::tracker::Task;
 use crate::output::Encode;
 use std::ops::Range;
 use std::sync::Arc;
@@ -26,6 +27,7 @@ pub fn unreported<'a>(
         let mut encode = format.encoder(worker);
         Box::new(move |index| encode(ranges[index].clone()))
     })
+    .tracked()
 }
 
 pub fn reported<T>(
@@ -33,6 +35,7 @@ pub fn reported<T>(
     count: usize,
     context: &Context,
 ) -> impl Iterator<Item = Result<T>> {
+    context.worker.tracker.begin(Task::Stage(Stage::Drawing), count as u64);
     let report = move |done| context.report(Stage::Drawing, done, count as u64);
     (1..).zip(bands).map(move |(done, band)| band.inspect(|_| report(done)))
 }

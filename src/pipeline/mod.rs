@@ -36,6 +36,7 @@ pub use resume::Leftovers;
 
 use crate::base::context::Context;
 use crate::base::error::{Result, refuse};
+use crate::base::tracker::Task;
 use crate::figure::escape::OrbitStore;
 use crate::output::closing::{self, Durability};
 use crate::output::{self, Banded, Format, Sink, Writer};
@@ -148,6 +149,7 @@ impl Job<'_> {
             })?,
         }
         watch.warn_if_flat(&scene, size, context);
+        context.worker.tracker.begin(Task::Saving, 0);
         Ok(Outcome { scene, size, bytes: destination.finish(durability)?, frames: None })
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::base::context::Context;
 use crate::base::error::Result;
+use crate::base::tracker::Task;
 use crate::figure::escape::{self, OrbitCache, OrbitStore, Reuse};
 use crate::figure::{buddhabrot, cells, flame, ifs, lsystem};
 use crate::output::png::Png;
@@ -76,6 +77,7 @@ impl<'a> Planner<'a> {
             picture.depth.settle();
             picture.dither.settle();
         }
+        context.worker.tracker.begin(Task::Planning, 0);
         let mut summed = None;
         let mut scattered = |planned: Arc<ScatterPlan>| summed.insert(planned).subject();
         let subject = match &mut options.family {

@@ -3,7 +3,6 @@
 use super::render::Render;
 use crate::base::context::{Cancel, Context, DEFAULT_MEMORY, Worker};
 use crate::base::pool::Pool;
-use crate::base::simd::Level;
 use crate::figure::escape::OrbitStore;
 use crate::scene::Scene;
 use std::fmt;
@@ -61,7 +60,7 @@ impl Renderer {
 
     pub(crate) fn context(&self, cancel: &Cancel) -> Context<'static> {
         Context {
-            worker: Worker { level: Level::best(), cancel: cancel.clone() },
+            worker: Worker::new(cancel.clone()),
             pool: self.pool.clone(),
             threads: self.threads,
             memory: DEFAULT_MEMORY,

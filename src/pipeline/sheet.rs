@@ -81,8 +81,12 @@ impl Source<Tone> for Sheet {
         let mut own = Vec::new();
         Box::new(move |tile, tones| {
             tones.fill(self.background);
-            for Panel { place, picture } in &self.panels {
-                let Some(shared) = tile.overlap(place) else { continue };
+            let touched: Vec<_> = self
+                .panels
+                .iter()
+                .filter_map(|panel| Some((panel, tile.overlap(&panel.place)?)))
+                .collect();
+            for (Panel { place, picture }, shared) in worker.tracker.each(touched.into_iter()) {
                 let (left, top) = (place.columns.start, place.rows.start);
                 let local = Tile {
                     columns: shared.columns.start - left..shared.columns.end - left,

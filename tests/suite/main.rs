@@ -28,6 +28,7 @@ mod numbers;
 mod palettes;
 mod plants;
 mod points;
+mod progress;
 mod reference;
 mod released_api;
 mod released_api_2;

@@ -8,6 +8,7 @@ use super::orbits::{Approach, Orbits};
 use super::strata::{AREA, Probes};
 use crate::base::error::{Result, refuse};
 use crate::base::number::{Cx, Random};
+use crate::base::tracker::Task;
 use crate::raster::sum::{Bins, GridCamera};
 
 /// Chains in a population.
@@ -30,18 +31,24 @@ pub struct Chains {
     probes_in_square: usize,
     /// The area of a typical population. Its error changes only how much work is done.
     area: f64,
+    /// The moves that it took to find the slowest of the trials.
+    moves_to_find: usize,
 }
 
 impl Chains {
     pub fn new(probes: &Probes, orbits: &mut Orbits, camera: &GridCamera) -> Result<Self> {
         let (probes_in_square, mut random) = (probes.in_square_for(SURVIVORS), Random::new(0, 1));
+        orbits.worker.tracker.begin(Task::FindingOrbits, 1);
+        let trials = orbits.worker.tracker.each(0..TRIALS);
         let trial = |_| Population::find(probes_in_square, &mut random, orbits, camera);
-        let total: f64 = (0..TRIALS).filter_map(trial).map(|population| population.area).sum();
+        let found: Vec<Population> = trials.filter_map(trial).collect();
+        let total: f64 = found.iter().map(|population| population.area).sum();
+        let moves_to_find = found.iter().map(|population| population.moves).max().unwrap_or(0);
         orbits.worker.check()?;
         if total == 0.0 {
             refuse!("no orbit was found that enters this view; orbits stay within 2 of the origin");
         }
-        Ok(Self { probes_in_square, area: total / TRIALS as f64 })
+        Ok(Self { probes_in_square, area: total / TRIALS as f64, moves_to_find })
     }
 
     pub fn orbits_in_round(&self) -> f64 {
@@ -62,12 +69,18 @@ impl Chains {
         camera: &GridCamera,
         bins: &mut Bins,
     ) {
-        for _ in (part..PARTS).step_by(parts) {
+        let tracker = orbits.worker.tracker.clone();
+        // A move that is drawn costs about twice as much as one in the search.
+        let search_share = self.moves_to_find as f64 / (self.moves_to_find + 2 * rounds) as f64;
+        for _ in tracker.each((part..PARTS).step_by(parts)) {
+            let search = tracker.part(0.0..search_share);
             let found = Population::find(self.probes_in_square, &mut random, orbits, camera);
+            drop(search);
             let Some(mut population) = found else { continue };
             // Sums take only whole weights, so a population with more area makes more moves.
             let effort = (population.area / self.area).min(MOST_EFFORT);
-            for _ in 0..(effort * rounds as f64 + random.unit()) as usize {
+            let _moves = tracker.part(search_share..1.0);
+            for _ in tracker.each(0..(effort * rounds as f64 + random.unit()) as usize) {
                 if orbits.worker.is_cancelled() {
                     return;
                 }
@@ -85,6 +98,8 @@ struct Population {
     reach: f32,
     /// The area of all those c.
     area: f64,
+    /// The moves that each chain has been offered.
+    moves: usize,
 }
 
 impl Population {
@@ -98,9 +113,14 @@ impl Population {
     ) -> Option<Self> {
         let probes = Probes::new(probes_in_square, random, orbits, camera);
         let chains = probes.points.into_iter().zip(probes.approaches).collect();
-        let mut population = Self { chains, reach: f32::MAX, area: AREA };
+        let mut population = Self { chains, reach: f32::MAX, area: AREA, moves: 0 };
+        let mut widest = None;
         for _ in 0..MAX_CLOSINGS {
             population.close_in(random, orbits, camera)?;
+            // The reach shrinks by about the same factor each time.
+            let halvings = libm::log2(population.reach.into());
+            let widest = *widest.get_or_insert(halvings);
+            orbits.worker.tracker.tell(|| 1.0 - (halvings + 1.0) / (widest + 1.0));
             (0..MOVES).for_each(|_| population.wander(random, orbits, camera));
             if population.reach == 1.0 {
                 return Some(population);
@@ -140,6 +160,7 @@ impl Population {
 
     /// Offers each chain a move inside a square around it, as wide as suits its patch.
     fn wander(&mut self, random: &mut Random, orbits: &mut Orbits, camera: &GridCamera) {
+        self.moves += 1;
         let window = 2.0 * f64::from(self.reach) * camera.middle[0].max(camera.middle[1])
             / camera.cells_per_unit_area().sqrt();
         let patch = |own: &Approach| (window / f64::from(own.slope)).min(1.0);

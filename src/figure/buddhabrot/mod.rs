@@ -13,6 +13,7 @@ use crate::base::context::{Context, Worker};
 use crate::base::error::{Result, refuse};
 use crate::base::geometry::Rect;
 use crate::base::number::Random;
+use crate::base::tracker::Task;
 use crate::picture::color::{Color, Gradient};
 use crate::picture::settings::PictureSettings;
 use crate::picture::subject::Need;
@@ -149,6 +150,7 @@ impl Sampler {
 
     /// Draws a small picture. Returns its brightest densities, and a round's total count.
     fn survey(&self, orbits: &mut Orbits, camera: &GridCamera) -> Result<([f64; 3], f64)> {
+        orbits.worker.tracker.begin(Task::Surveying, 1);
         let middle = [f64::from(SURVEY_SIDE) / 2.0; 2];
         let basis = camera
             .basis

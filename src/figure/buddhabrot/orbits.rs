@@ -6,6 +6,7 @@
 use crate::base::context::Worker;
 use crate::base::number::Cx;
 use crate::base::simd::{Lanes, MAX_LANES, Simd, Singles, dispatch, vectorized};
+use crate::base::tracker::Tracker;
 use crate::figure::escape::Counter;
 use crate::raster::sum::{Bins, FULL, GridCamera, PackedInk};
 
@@ -51,6 +52,8 @@ pub struct Orbits {
     pub worker: Worker,
     lengths: Lengths,
     counter: Counter,
+    /// The counter runs many times in one piece of work, so its own progress would mislead.
+    untracked: Worker,
     /// The count and the index of each orbit that is drawn, as the two halves of a word.
     short: Vec<u64>,
     long: Vec<u64>,
@@ -60,7 +63,8 @@ impl Orbits {
     pub fn new(lengths: Lengths, worker: Worker) -> Self {
         let counter = Counter::new(lengths.limits.into_iter().fold(0, u32::max));
         let points = Cx { re: Vec::new(), im: Vec::new() };
-        Self { points, worker, lengths, counter, short: Vec::new(), long: Vec::new() }
+        let untracked = Worker { tracker: Tracker::default(), ..worker.clone() };
+        Self { points, worker, lengths, counter, untracked, short: Vec::new(), long: Vec::new() }
     }
 
     pub fn set(&mut self, points: impl IntoIterator<Item = Cx>) {
@@ -81,7 +85,7 @@ impl Orbits {
 
     /// The first pass. Returns the step at which each orbit escapes, or infinity.
     pub fn count(&mut self) -> &[f64] {
-        let counts = self.counter.counts(&mut self.points, &self.worker);
+        let counts = self.counter.counts(&mut self.points, &self.untracked);
         let least = f64::from(self.lengths.least.max(2));
         self.short.resize(counts.len() + 1, 0);
         self.long.resize(counts.len() + 1, 0);

@@ -122,6 +122,7 @@ impl Strata {
         let mut levels = Vec::new();
         orbits.clear();
         let mut squares = self.0.iter().skip(part).step_by(parts).peekable();
+        let count = squares.len() as f64;
         while let Some(&(corner, level)) = squares.next().filter(|_| !orbits.worker.is_cancelled())
         {
             let start = [random.next_bits(), random.next_bits()];
@@ -138,6 +139,7 @@ impl Strata {
                 orbits.draw(camera, &levels, bins);
                 orbits.clear();
                 levels.clear();
+                orbits.worker.tracker.tell(|| 1.0 - squares.len() as f64 / count);
             }
         }
     }

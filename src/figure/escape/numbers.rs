@@ -37,7 +37,7 @@ impl Source<f64> for Values {
     fn painter(&self, worker: Worker) -> Painter<'_, f64> {
         let mut workspace = Workspace::default();
         Box::new(move |tile, values| {
-            for strip in strips(tile.clone()) {
+            for strip in worker.tracker.each(strips(tile.clone())) {
                 let points = centers(self.size, &strip, 0);
                 let samples = self.engine.sample(points, &mut workspace, &worker);
                 if worker.is_cancelled() {

@@ -42,7 +42,9 @@ impl Source<Tone> for Colors {
     fn painter(&self, worker: Worker) -> Painter<'_, Tone> {
         let mut tiler = Tiler::new(self, worker.clone());
         Box::new(move |tile, tones| {
-            for strip in strips(tile.clone()).take_while(|_| !worker.is_cancelled()) {
+            for strip in
+                worker.tracker.each(strips(tile.clone())).take_while(|_| !worker.is_cancelled())
+            {
                 tiler.paint(&strip, tile, tones);
             }
         })

@@ -96,6 +96,12 @@ impl<'a> Patches<'a> {
         self.strip.start == self.size[1]
     }
 
+    /// The share of the points that is finished, if this many of the dealt ones are not.
+    pub fn share_done(&self, unfinished: f64) -> f64 {
+        let dealt = self.strip.start * self.size[0] + self.strip.len() * self.column;
+        (dealt as f64 - unfinished) / (self.size[0] * self.size[1]) as f64
+    }
+
     /// The places of the next block.
     #[inline(always)]
     pub fn next<S: Simd, const N: usize>(&mut self, simd: S) -> [[Lanes<S>; 2]; N] {

@@ -12,6 +12,7 @@ use crate::base::context::Worker;
 use crate::base::error::Result;
 use crate::base::geometry::{Point, Rect};
 use crate::base::number::{Cx, Wide};
+use crate::base::tracker::Task;
 use crate::picture::settings::PictureSettings;
 use crate::picture::view::{self, Viewport};
 
@@ -104,6 +105,7 @@ fn grid(viewport: &Viewport, side: usize) -> Points<'static> {
 
 pub fn sample(engine: &Engine, viewport: &Viewport, worker: &Worker) -> Samples {
     let mut workspace = Workspace::default();
+    worker.tracker.begin(Task::Surveying, 1);
     engine.sample(grid(viewport, SIDE), &mut workspace, worker);
     workspace.samples
 }
@@ -120,6 +122,7 @@ pub fn max_iter(
     let (mut limit, workspace) = (FIRST_MAX_ITER, &mut Workspace::default());
     loop {
         let engine = engine(limit)?;
+        worker.tracker.begin(Task::Surveying, 0);
         let mut escaped = |side| -> Vec<f64> {
             engine
                 .sample(grid(viewport, side), workspace, worker)

@@ -38,6 +38,7 @@ pub fn survey(
     let weight_of = |stream: &Stream| stream.expansion.weight() + 2 * stream.turtle.depth();
     loop {
         worker.check()?;
+        worker.tracker.count(stream.expansion.meter.work);
         // A stream that is holding much in memory runs on to a cheaper place to restart from.
         let is_cheap = (weight_of(&stream) as u64) < 16 * chunk_len;
         if is_cheap || chunks.is_empty() {

@@ -15,6 +15,7 @@ use checkpoint::Checkpoint;
 use super::bands;
 use crate::base::context::{Context, Stage};
 use crate::base::error::{Result, refuse};
+use crate::base::tracker::Count;
 use crate::output::Encode;
 use crate::raster::sum::{ScatterPlan, Sums};
 use std::ops::Range;
@@ -64,6 +65,8 @@ impl Supply for Player {
         // Sums can be saved only between rounds, when no batch is half in them.
         let mut round =
             if self.checkpoint.is_some() { Checkpoint::first_round(context) } else { total };
+        let units = Count { done: strip * total + done, total: strips * total };
+        context.worker.tracker.report(Stage::Summing, units);
         while done < total {
             let (started, batches) =
                 (Instant::now(), [first + done * stride, stride, round.min(total - done)]);
@@ -166,6 +169,8 @@ pub fn encoded<'a>(
         summed.hide();
         let Some((strip, sums)) = strips.next(context)? else { return Ok(None) };
         show(summed, sums, summed.scatter.batches(), context);
+        let units = Count { done: strip.start as u64, total: count as u64 };
+        context.worker.tracker.report(Stage::Drawing, units);
         bands = Some(bands::unreported(ranges[strip].to_vec(), format.clone(), context));
     };
     Box::new(bands::reported(std::iter::from_fn(move || next().transpose()), count, context))

@@ -81,7 +81,7 @@ impl ScatterPlan {
         mut on_batch: impl FnMut(),
     ) -> Result<()> {
         let work = (self.clone(), sums.clone(), [first, stride], context.threads);
-        let mut batches = InOrder::<()>::new(context, count as usize, work, |work, worker| {
+        let batches = InOrder::<()>::new(context, count as usize, work, |work, worker| {
             let (summed, sums, [first, stride], threads) = work;
             let mut bins = Bins::new(sums, summed.scatter.inks(), worker.clone(), *threads);
             let mut plot = summed.scatter.plotter(worker);
@@ -91,7 +91,7 @@ impl ScatterPlan {
                 Vec::new()
             })
         });
-        batches.try_for_each(|batch| batch.map(|_| on_batch()))
+        batches.tracked().try_for_each(|batch| batch.map(|_| on_batch()))
     }
 }
 

@@ -59,6 +59,7 @@ impl<'a, S: Simd, const TASK: usize> Pass<'a, S, TASK> {
                     None => pass.walk(&mut block, live, deep.central_walk()),
                 }
                 pass.pool.recycle(block);
+                pass.batch.worker.tracker.tell(|| pass.started as f64 / pass.batch.points.len() as f64);
             }
         });
     }

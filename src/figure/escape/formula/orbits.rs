@@ -114,12 +114,21 @@ pub fn sample<S: Simd>(simd: S, compiled: &Compiled, batch: Batch) {
         let inside = orbits.find_inside();
         orbits.replace(inside, true);
         orbits.pack();
+        worker.tracker.tell(|| orbits.share_done());
     }
 }
 
 impl<S: Simd> Orbits<'_, S> {
     const WIDTH: usize = Lanes::<S>::LEN;
     const FULL: u64 = (1 << Self::WIDTH) - 1;
+
+    /// The batch's progress, in which an orbit under way is taken to last until the limit.
+    fn share_done(&self) -> f64 {
+        let age = |lane: usize| self.clock as f64 - self.births.0[lane];
+        let alive = (0..self.len).filter(|&lane| self.alive.from(lane) & 1 == 1);
+        let left = alive.map(|lane| 1.0 - age(lane) / self.setup.max_iter as f64);
+        self.fresh.patches.share_done(self.fresh.waiting.len() as f64 + left.sum::<f64>())
+    }
 
     #[inline(always)]
     fn phase(&self) -> usize {

@@ -114,7 +114,7 @@ impl Batch<'_> {
         let mut patches = Patches::new(self.points, N, Lanes::<S>::LEN);
         while !worker.is_cancelled() {
             scheduler.run_patches(&mut patches);
-            scheduler.run_stragglers(!patches.is_done());
+            scheduler.run_stragglers(&patches);
             scheduler.run_last_strides();
             if patches.is_done()
                 && scheduler.pools.backlog.len == 0

@@ -61,7 +61,7 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize> Scheduler<'_, S, K, N> {
             && !self.kernel.is_costly()
             && self.all_start_inside(&z)
         {
-            self.stay_together(&mut z, &c, last)
+            self.stay_together(patches, &mut z, &c, last)
         } else {
             Fate::Split(0)
         };
@@ -140,7 +140,13 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize> Scheduler<'_, S, K, N> {
 
     /// Takes the strides that every orbit survives, and leaves `z` after the last of them.
     #[inline(always)]
-    fn stay_together(&mut self, z: &mut [Z<S>; N], c: &[Z<S>; N], last: Fate) -> Fate {
+    fn stay_together(
+        &mut self,
+        patches: &Patches,
+        z: &mut [Z<S>; N],
+        c: &[Z<S>; N],
+        last: Fate,
+    ) -> Fate {
         let max_iter = self.setup.max_iter;
         let expected_age = match last {
             Fate::Inside => 0,
@@ -154,6 +160,7 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize> Scheduler<'_, S, K, N> {
         }
         let mut watch = Watch::new(matches!(last, Fate::Inside));
         while u64::from(age) < max_iter && !self.worker.is_cancelled() {
+            self.worker.tracker.tell(|| self.share_done(patches, Some(age)));
             if age > OLDEST {
                 return Fate::Split(age);
             }

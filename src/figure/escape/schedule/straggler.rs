@@ -9,7 +9,7 @@ use super::{BACKLOG, Scheduler};
 use crate::base::number::Cx;
 use crate::base::simd::{Lanes, Mask, Simd, lanes_in, vectorized};
 use crate::figure::escape::kernel::BlockKernel;
-use crate::figure::escape::points::PADDING;
+use crate::figure::escape::points::{PADDING, Patches};
 
 /// Strides between changes of lane. An orbit that has ended idles for half of them, and a change
 /// costs about half of one.
@@ -69,9 +69,10 @@ impl Block {
 
 impl<S: Simd, K: BlockKernel<S, N>, const N: usize> Scheduler<'_, S, K, N> {
     /// Iterates stragglers until the backlog runs dry or many wait for their last stride. If no
-    /// more are `coming`, the lanes are run to their end too.
+    /// more `patches` are coming, the lanes are run to their end too.
     #[inline(never)]
-    pub fn run_stragglers(&mut self, coming: bool) {
+    pub fn run_stragglers(&mut self, patches: &Patches) {
+        let coming = !patches.is_done();
         let (simd, all_lanes) = (self.simd, u64::MAX >> (64 - Self::LANES));
         vectorized!(simd => while self.pools.ending.len < BACKLOG && !self.worker.is_cancelled() {
             let (block, backlog) = (&mut self.pools.block, &mut self.pools.backlog);
@@ -87,7 +88,20 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize> Scheduler<'_, S, K, N> {
             let (survivors, due) = self.run_block();
             self.replace_ended(survivors);
             self.pools.block.review(due & survivors[RUN - 1], self.setup.max_iter as f64);
+            self.worker.tracker.tell(|| self.share_done(patches, None));
         });
+    }
+
+    /// The batch's progress, in which an orbit under way is taken to last until the limit.
+    #[cold]
+    pub fn share_done(&self, patches: &Patches, age_of_patch: Option<u32>) -> f64 {
+        let super::Pools { block, backlog, .. } = &*self.pools;
+        let left = |age: f64| 1.0 - age / self.setup.max_iter as f64;
+        let in_patch = age_of_patch.map_or(0.0, |age| Self::LANES as f64 * left(age.into()));
+        let in_lanes: f64 =
+            lanes_in(block.busy).map(|lane| left(block.lanes.get(lane).count)).sum();
+        let waiting: f64 = (0..backlog.len).map(|index| left(backlog.get(index).count)).sum();
+        patches.share_done(in_patch + in_lanes + waiting)
     }
 
     /// Returns the lanes that survived each stride of a run, and those that are due for review.

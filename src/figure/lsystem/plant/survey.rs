@@ -114,6 +114,7 @@ impl Survey {
         // Anything that is not a number, times zero, stays so.
         let mut taint = 0.0;
         loop {
+            worker.tracker.count(walk.work());
             let is_kept = budget > 0;
             // A walk that is holding much in memory runs on to a cheaper place to restart from.
             if !is_kept && (replayed.is_empty() || walk.weight() < 16 * run_len) {

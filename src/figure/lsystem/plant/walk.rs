@@ -59,6 +59,11 @@ impl Walk {
         self
     }
 
+    /// The symbols that have been rewritten so far.
+    pub(super) fn work(&self) -> u64 {
+        self.expansion.meter.work
+    }
+
     /// The number of brackets that the last piece is inside.
     pub fn depth(&self) -> usize {
         self.turtle.depth()
