@@ -113,7 +113,7 @@ pub fn scene(command: &str, matches: &ArgMatches) -> Result<Scene> {
             read.map_err(|error| error.at(format_args!("--{name}")))?;
         }
     }
-    scene.overlay(&options)?;
+    scene.choose(&options)?;
     Ok(scene)
 }
 

@@ -3,6 +3,7 @@
 mod build;
 pub mod builder;
 pub mod catalogue;
+mod contrast;
 mod figure;
 mod file;
 mod options;
@@ -45,6 +46,7 @@ pub struct Scene {
     pub(crate) measured: Options,
     /// What was lost in reading another program's file.
     pub(crate) warnings: Vec<String>,
+    pub(crate) chosen: contrast::Chosen,
 }
 
 impl Scene {
@@ -83,7 +85,7 @@ impl Scene {
     pub fn set(mut self, option: &str, value: impl fmt::Display) -> Result<Self> {
         let (spec, mut change) = (self.spec(option)?, self.given.blank());
         change.read(spec, Input::new(&value.to_string())).map_err(|error| error.at(option))?;
-        self.overlay(&change)?;
+        self.choose(&change)?;
         Ok(self)
     }
 
@@ -99,7 +101,13 @@ impl Scene {
 
     /// `given` has the settings of the figure's own family.
     pub(crate) fn saying(figure: Figure, given: Options) -> Self {
-        Self { figure, measured: given.blank(), given, warnings: Vec::new() }
+        Self {
+            figure,
+            measured: given.blank(),
+            given,
+            warnings: Vec::new(),
+            chosen: Default::default(),
+        }
     }
 
     fn custom(kernel: Custom) -> Self {

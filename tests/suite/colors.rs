@@ -1,7 +1,7 @@
 //! Anti-aliasing, dither, and colours that don't depend on the resolution.
 
 use crate::common::*;
-use fractal_render::Format;
+use fractal_render::{Format, Scene};
 use image::RgbaImage;
 
 /// Averages blocks of pixels in linear light.
@@ -103,4 +103,42 @@ fn filaments_stay_visible_by_distance() {
         drawn.pixels().filter(|pixel| pixel.0[0] < 200).count()
     };
     assert!(inked("smooth") < 20 && inked("distance") > 300);
+}
+
+#[test]
+fn a_given_colour_shows_against_one_that_was_not_given() {
+    let folder = Folder::new();
+    let drawn = |line: &str| {
+        folder.run(&format!("{line} --width 48 -o out.png"));
+        decode(&folder.read("out.png"))
+    };
+    folder.run("lsystem koch --width 48 -o black-on-white.png");
+    folder.run("mandelbrot --width 48 -o black-inside.png");
+    for (line, same_as) in [
+        ("lsystem flowering-plant --color black", "--background white"),
+        ("lsystem flowering-plant --palette 'navy,#200'", "--background white"),
+        ("lsystem flowering-plant --color gold", "--background '#0f1a1e'"),
+        ("lsystem leafy-bush --color '#ffffff80'", "--background '#0a0c14'"),
+        ("flame rosette --quality 2 --color black", "--background white"),
+        ("buddhabrot --color navy", "--background white"),
+        ("open black-on-white.png --color ivory", "--background '#0a0c14'"),
+        ("open black-on-white.png --background black", "--color white"),
+        ("open black-inside.png --color black", "--background white"),
+        ("open black-inside.png --palette 'black,navy'", "--background black"),
+    ] {
+        assert!(drawn(line) == drawn(&format!("{line} {same_as}")), "{line}");
+    }
+}
+
+#[test]
+fn chosen_and_stored_colours_are_kept_however_alike() {
+    let plant = || Scene::preset("lsystem", "flowering-plant").unwrap();
+    let colors = |scene: Scene| ["color", "background"].map(|name| scene.get(name).unwrap());
+    let set = |scene: Scene, name| scene.set(name, "#010101").unwrap();
+    assert_eq!(colors(set(plant(), "color")), ["#010101", "#ffffff"]);
+    assert_eq!(colors(set(set(plant(), "color"), "background")), ["#010101"; 2]);
+    assert_eq!(colors(set(set(plant(), "background"), "color")), ["#010101"; 2]);
+    let stored = "version = 1\nfigure = 'lsystem'\npreset = 'flowering-plant'\ncolor = 'black'";
+    let stored = Scene::from_toml(stored).unwrap().set("width", 48).unwrap();
+    assert_eq!(colors(stored), ["#000000", "#0f1a1e"]);
 }

@@ -54,12 +54,23 @@ impl Color {
         if is_dark { Self::WHITE } else { Self::BLACK }
     }
 
+    /// Whether an ink can hardly be told from an opaque background, by WCAG's contrast
+    /// ratio. That runs from 1 to 21, and navy on black has 1.3.
+    pub fn is_lost_on(self, background: Self) -> bool {
+        const LEAST_CONTRAST: f32 = 1.5;
+        let [red, green, blue, _] = self.0;
+        let colors = [Self::rgb(red, green, blue), background];
+        let [own, other] = colors.map(|color| color.luminance() + 0.05);
+        self.0[3] > 0 && background.is_opaque() && own.max(other) < LEAST_CONTRAST * own.min(other)
+    }
+
+    fn luminance(self) -> f32 {
+        let Light([red, green, blue, _]) = self.light();
+        0.2126 * red + 0.7152 * green + 0.0722 * blue
+    }
+
     pub fn are_light(colors: &[Self]) -> bool {
-        let luminance = |color: &Self| {
-            let Light([red, green, blue, _]) = color.light();
-            0.2126 * red + 0.7152 * green + 0.0722 * blue
-        };
-        colors.iter().map(luminance).sum::<f32>() > 0.2 * colors.len() as f32
+        colors.iter().map(|color| color.luminance()).sum::<f32>() > 0.2 * colors.len() as f32
     }
 
     pub fn is_opaque(self) -> bool {
