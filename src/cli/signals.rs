@@ -25,10 +25,11 @@ pub fn cancel_on_interrupt() -> Cancel {
 
 #[cfg(unix)]
 mod system {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
     use signal_hook::iterator::Signals;
     use std::ffi::c_int;
     use std::process::Command;
+    use std::sync::Arc;
     use std::{fs, io};
 
     const INTERRUPTS: [c_int; 3] = [SIGHUP, SIGINT, SIGTERM];
@@ -37,6 +38,9 @@ mod system {
     ///
     /// Asking `sigaction` which those are would take `unsafe`, so this asks Linux or a shell.
     pub fn listen() -> io::Result<impl FnOnce() + Send> {
+        // A write past `ulimit -f` ends the process on the spot, unless this signal has a handler.
+        // With any handler it fails as on a full disk.
+        signal_hook::flag::register(SIGXFSZ, Arc::default())?;
         let status = fs::read_to_string("/proc/self/status").ok();
         let heeded = match status.as_deref().and_then(heeded_by_status) {
             Some(heeded) => heeded,

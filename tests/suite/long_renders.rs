@@ -114,7 +114,7 @@ fn a_signal_or_a_full_disk_loses_neither_the_work_nor_the_old_file() {
         folder.shell(&format!("kill -{signal} {}", child.id()));
         child.wait_with_output().unwrap()
     };
-    let fill_disk = || folder.shell(&format!("trap '' XFSZ; ulimit -f 200; render {line}"));
+    let fill_disk = || folder.shell(&format!("ulimit -f 200; render {line}"));
     for (stop, code) in [
         (&(|| interrupt("TERM")) as &dyn Fn() -> _, Some(130)),
         (&|| interrupt("KILL"), None),
@@ -132,6 +132,21 @@ fn a_signal_or_a_full_disk_loses_neither_the_work_nor_the_old_file() {
         );
         assert!(folder.read("julia.png") == whole);
         assert_eq!(folder.names(), ["julia.png"]);
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_limit_on_file_sizes_is_an_error_that_leaves_no_hidden_file() {
+    for line in
+        ["julia --width 400 -o a.y4m", "julia --width 400 -o a.tiff", "lsystem dragon -o a.svg"]
+    {
+        let folder = Folder::new();
+        let output = folder.shell(&format!("ulimit -f 8; render {line}"));
+        let message = String::from_utf8(output.stderr).unwrap();
+        assert_eq!(output.status.code(), Some(1), "{line}: {message}");
+        assert!(message.contains("File too large"), "{line}: {message}");
+        assert_eq!(folder.names(), [""; 0], "{line}");
     }
 }
 
