@@ -76,8 +76,13 @@ pub fn draw(
 
 /// One of two files with the same name would be lost.
 fn refuse_namesakes(files: [(&str, Option<&PathBuf>); 3]) -> Result<()> {
-    let files =
-        files.map(|(flag, path)| (flag, path.and_then(|path| std::path::absolute(path).ok())));
+    let canonical = |path: &PathBuf| {
+        let path = std::path::absolute(path).ok()?;
+        // The usual disks of these systems ignore case.
+        let ignores_case = cfg!(any(windows, target_os = "macos"));
+        Some(if ignores_case { path.to_string_lossy().to_lowercase().into() } else { path })
+    };
+    let files = files.map(|(flag, path)| (flag, path.and_then(canonical)));
     for (i, (flag, path)) in files.iter().enumerate() {
         if let Some((other, _)) =
             files[i + 1..].iter().find(|other| path.is_some() && other.1 == *path)

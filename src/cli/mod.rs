@@ -23,13 +23,25 @@ use clap::ArgMatches;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::{panic, thread};
 use terminal::Terminal;
 
 const MAX_THREADS: u64 = 4096;
 const INTERRUPTED: u8 = 130;
+/// As much as the main thread has on Linux and macOS.
+const STACK_BYTES: usize = 8 << 20;
 
 /// Runs the command with the process's arguments.
 pub fn run() -> ExitCode {
+    // Windows gives the main thread only 1 MiB, and the parsers' limits on nesting assume more.
+    let roomy = thread::Builder::new().stack_size(STACK_BYTES);
+    match cfg!(windows).then(|| roomy.spawn(run_here)) {
+        Some(Ok(thread)) => thread.join().unwrap_or_else(|panic| panic::resume_unwind(panic)),
+        _ => run_here(),
+    }
+}
+
+fn run_here() -> ExitCode {
     let matches = command::matches();
     let (name, matches) = matches.subcommand().expect("a subcommand is required");
     let tracker = Tracker::default();

@@ -96,7 +96,10 @@ mod system {
     /// Here, signal-hook can only set a flag.
     pub fn listen() -> io::Result<impl FnOnce() + Send> {
         let interrupted = Arc::new(AtomicBool::new(false));
-        signal_hook::flag::register(signal_hook::consts::SIGINT, interrupted.clone())?;
+        // Ctrl-Break is what a program sends to stop a single group of processes.
+        for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGBREAK] {
+            signal_hook::flag::register(signal, interrupted.clone())?;
+        }
         Ok(move || {
             while !interrupted.load(Ordering::Relaxed) {
                 thread::sleep(Duration::from_millis(20));

@@ -5,7 +5,7 @@ use crate::output::Sink;
 use crate::output::closing::{self, Durability};
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Seek, SeekFrom};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf, Prefix};
 
 pub struct Draft {
     file: File,
@@ -37,6 +37,10 @@ impl Draft {
     }
 
     fn open(target: &Path, lasting: bool) -> io::Result<Self> {
+        if is_windows_device(target) {
+            let file = OpenOptions::new().write(true).open(target)?;
+            return Ok(Self { file, target: target.into(), kind: Kind::Target, keep: false });
+        }
         let existing = fs::metadata(target).ok();
         if let Some(existing) = &existing {
             // Renaming would replace even a file that its owner made read-only.
@@ -136,10 +140,11 @@ impl Draft {
         }
         let size = self.file.metadata()?.len();
         if let Kind::Lasting(path) = &self.kind {
-            fs::rename(path, &self.target)?;
+            closing::rename(path, &self.target)?;
         }
-        if let Kind::Private(path) = std::mem::replace(&mut self.kind, Kind::Target) {
-            path.persist(&self.target)?;
+        if let Kind::Private(mut path) = std::mem::replace(&mut self.kind, Kind::Target) {
+            closing::rename(&path, &self.target)?;
+            path.disable_cleanup(true);
         }
         if sync {
             closing::sync_folder(folder_of(&self.target))?;
@@ -164,6 +169,16 @@ pub fn sync_committed(path: &Path) -> Result<()> {
     file.and_then(|file| closing::sync(&file))
         .and_then(|()| closing::sync_folder(folder_of(path)))
         .map_err(|source| cannot_write(path, source))
+}
+
+/// Whether a path is like `NUL` or `\\.\pipe\name`, whose metadata does not tell it from a file's.
+fn is_windows_device(path: &Path) -> bool {
+    let Some(path) = cfg!(windows).then(|| std::path::absolute(path).ok()).flatten() else {
+        return false;
+    };
+    let Some(Component::Prefix(prefix)) = path.components().next() else { return false };
+    // A drive can be spelt that way too.
+    matches!(prefix.kind(), Prefix::DeviceNS(name) if !name.as_encoded_bytes().ends_with(b":"))
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -210,7 +225,9 @@ fn is_at(file: &File, path: &Path) -> bool {
     (open.dev(), open.ino()) == (named.dev(), named.ino())
 }
 
+/// Stable Rust has no identity for a file here, but a finished file is longer than a new draft.
 #[cfg(not(unix))]
-fn is_at(_: &File, path: &Path) -> bool {
-    path.exists()
+fn is_at(file: &File, path: &Path) -> bool {
+    let (Ok(open), Ok(named)) = (file.metadata(), fs::metadata(path)) else { return false };
+    open.len() == named.len()
 }

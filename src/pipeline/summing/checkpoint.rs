@@ -132,7 +132,7 @@ impl Checkpoint {
         file::write_rows(sums, &mut output, context)?;
         output.flush()?;
         closing::sync(output.get_ref())?;
-        Ok(fs::rename(&self.fresh_path, &self.path)?)
+        Ok(closing::rename(&self.fresh_path, &self.path)?)
     }
 
     pub(super) fn advise_resume(&self, error: Error) -> Error {
