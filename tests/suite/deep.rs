@@ -9,7 +9,7 @@ use std::f64::consts::PI;
 
 const SIZE: [i32; 2] = [12, 8];
 /// Of a view's 96 counts, this many may differ from the exact ones, if they are chaotic.
-const MOST_CHAOTIC: usize = 8;
+const MOST_CHAOTIC: usize = 2;
 
 /// A view whose pixel is 10^−depth wide, centred on whole hundredths of a pixel.
 #[derive(Clone)]
@@ -77,13 +77,15 @@ impl Place {
         self
     }
 
-    /// The count of a pixel that is moved right by `nudge` · 2^−44 of its width.
-    fn count(&self, index: usize, nudge: i32) -> f64 {
+    /// The count of a pixel that is moved right and up by `nudge` · 2^−44 of its width.
+    fn count(&self, index: usize, nudge: [i32; 2]) -> f64 {
         let bits = (self.depth * 10 / 3)
             * if self.julia.is_some() { self.power as usize } else { 1 }
             + 128;
         let mut point = self.pixel(index).map(|part| (part << bits) / ten_to(self.depth + 2));
-        point[0] += (IBig::from(nudge) << (bits - 44)) / ten_to(self.depth);
+        for (part, nudge) in point.iter_mut().zip(nudge) {
+            *part += (IBig::from(nudge) << (bits - 44)) / ten_to(self.depth);
+        }
         let ([mut x, mut y], c) = match self.julia {
             Some(c) => (point, c.map(|part| (IBig::from(part) << bits) / 1000)),
             None => (Default::default(), point),
@@ -111,15 +113,26 @@ impl Place {
         // A count that changes within 1e-12 of a pixel's width has no right value.
         let mut chaotic = 0;
         for (index, &count) in counts.iter().enumerate() {
-            let exact = self.count(index, 0);
+            let exact = self.count(index, [0, 0]);
             if count != exact {
+                let nudges = [-1, 1, -4, 4, -16, 16].map(|length| [[length, 0], [0, length]]);
                 let is_chaotic =
-                    [-1, 1, -4, 4, -16, 16].iter().any(|&nudge| self.count(index, nudge) != exact);
+                    nudges.as_flattened().iter().any(|&nudge| self.count(index, nudge) != exact);
                 assert!(is_chaotic, "pixel {index} has {count} for {exact}: {}", self.flags());
                 chaotic += 1;
             }
         }
-        assert!(chaotic <= MOST_CHAOTIC, "{chaotic} counts differ: {}", self.flags());
+        // No fixed bound can hold in every view, since some have many counts that a few roundings
+        // change. So more may differ only if the smaller nudges change as many exact counts.
+        let is_unstable = |&index: &usize| {
+            let exact = self.count(index, [0, 0]);
+            [-1, 1, -4, 4].iter().any(|&right| self.count(index, [right, 0]) != exact)
+        };
+        assert!(
+            chaotic <= MOST_CHAOTIC || chaotic <= (0..counts.len()).filter(is_unstable).count(),
+            "{chaotic} counts differ: {}",
+            self.flags()
+        );
         assert!(
             counts.iter().map(|&count| count as i64).collect::<BTreeSet<_>>().len() > 2,
             "a blank view: {}",
@@ -148,6 +161,19 @@ fn every_formula_is_right_along_its_boundary() {
         let shallow = start.dive(12);
         shallow.assert_right();
         shallow.dive(32).assert_right();
+    }
+}
+
+/// These orbits are rebased while they are still close together. Doing that too early moved each by
+/// 2e-11 of a pixel. The counts are those of direct iteration with 320 bits.
+#[test]
+fn high_powers_keep_their_digits_through_rebasing() {
+    let counts = numbers(&scene(
+        "mandelbrot --power 5 --zoom 2.48e16 --size 21x16 --max-iter 12000 --center \
+         0.5059284709823569229611012812986259606727,-0.6251355647455967708288825974274265024225",
+    ));
+    for (x, y, exact) in [(7, 8, 1041), (14, 2, 894), (14, 4, 811), (8, 5, 881), (12, 5, 826)] {
+        assert_eq!(counts[21 * y + x], f64::from(exact), "({x}, {y})");
     }
 }
 

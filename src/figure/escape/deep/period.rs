@@ -5,12 +5,14 @@
 use super::orbit::Orbit;
 use super::pixels::Pixels;
 use super::reference::Scope;
-use super::segment::{MAY_REBASE, Method, Segment};
+use super::segment::{Method, Segment, may_rebase};
 use super::skip::{Shift, Skip};
 use crate::base::number::{Cx, Wide};
 use crate::base::simd::{Mask, Simd};
 use crate::figure::escape::kernel::Power;
 
+/// Direct iteration starts once z^p is this share of c, divided by p − 1.
+const DIRECT_SHARE: f64 = 1.0 / 32.0;
 /// A pixel stays in a loop until z^p is this many bits under the size at which it may come in.
 /// Leaving is slow, and an orbit that has come so far has spread enough to spare them.
 const SLACK: f64 = 8.0;
@@ -19,7 +21,7 @@ const HEADROOM: f64 = 8.0;
 
 /// The exponent of the largest z^p that is too small for direct iteration.
 pub fn direct_floor(orbit: &Orbit) -> f64 {
-    let share = MAY_REBASE / f64::from(orbit.seed.power.exponent - 1);
+    let share = DIRECT_SHARE / f64::from(orbit.seed.power.exponent - 1);
     // Under this, c is as good as zero, and so is whatever comes near to it.
     (orbit.c.scaled().magnitude() * share.into()).exponent.max(-900.0)
 }
@@ -48,8 +50,8 @@ impl<'a> Period<'a> {
     pub fn to_loop(&self, scope: &Scope) -> Loop {
         let Self { skip, end, power, scale, .. } = *self;
         // The z^p whose difference is just large enough to be rebased at the end of the period.
-        let least =
-            end.z.magnitude() / skip.linear.magnitude() * (MAY_REBASE / (power - 1.0)).into();
+        let share = may_rebase(self.orbit.seed.power) / (power - 1.0);
+        let least = end.z.magnitude() / skip.linear.magnitude() * share.into();
         let floor = match end.method {
             Method::End => f64::NEG_INFINITY,
             _ if least <= skip.reach => f64::NEG_INFINITY,

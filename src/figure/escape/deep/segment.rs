@@ -17,9 +17,7 @@ use crate::base::simd::dispatch;
 use crate::figure::escape::kernel::{Fold, Power};
 use std::ops::Range;
 
-/// A pixel may be rebased once δ is this share of the reference, which costs it five bits.
-pub const MAY_REBASE: f64 = 1.0 / 32.0;
-/// No δ gets past this share.
+/// No δ gets past this share of the reference, divided by p − 1 for the power p.
 const MUST_REBASE: f64 = 1.0 / 4.0;
 /// Fewer steps are quicker one by one.
 const SHORTEST_SKIP: u64 = 24;
@@ -29,6 +27,17 @@ const LONGEST_RUN: usize = 256;
 const BATCH: u64 = 1024;
 /// Pixels keep one exponent along a run, so it may change their size by two to this power at most.
 const RUN_RANGE: f64 = 100.0;
+
+/// The share of the reference, divided by p − 1, from which a δ may be rebased.
+///
+/// Each rebasing leaves the differences between pixels smaller, beside their δ, by about this
+/// factor, and direct iteration then makes that good. Squares can afford five bits for the sake of
+/// longer skips. At higher powers z^p is often tiny, so one rebasing follows another and the losses
+/// add up.
+#[inline(always)]
+pub fn may_rebase(power: Power) -> f64 {
+    if power.exponent == 2 { 1.0 / 32.0 } else { 1.0 / 8.0 }
+}
 
 pub struct Segment {
     /// Of its first point, in the orbit.
@@ -150,16 +159,17 @@ struct Cutter<'a> {
 impl<'a> Cutter<'a> {
     #[inline(always)]
     fn cut(&mut self) -> Result<()> {
+        let may_rebase = may_rebase(self.power);
         loop {
             self.worker.check()?;
             let (point, bailout) = (self.cursor.point, Wide::from(self.scope.bailout));
             let after_skip =
                 matches!(self.segments.list.last(), Some(Segment { method: Method::Skip(_), .. }));
             let rebases = self.bound
-                > self.share(if after_skip { 2.0 * MAY_REBASE } else { MUST_REBASE }, &point);
+                > self.share(if after_skip { 2.0 * may_rebase } else { MUST_REBASE }, &point);
             let has_escaped = point.size - self.bound > bailout;
             if rebases {
-                self.bound = self.share(MAY_REBASE, &point);
+                self.bound = self.share(may_rebase, &point);
             }
             let may_escape = point.size + self.bound > bailout;
             let segment = Segment { rebases, may_escape, ..self.segment_here() };
