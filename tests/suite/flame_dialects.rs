@@ -216,7 +216,8 @@ fn nothing_that_shows_is_dropped_in_silence() {
 
 #[test]
 fn a_hexadecimal_colour_is_not_multiplied_by_its_alpha() {
-    let text = flame(r#"gamma="1" brightness="1""#, r#"<xform weight="1" square="1"/>"#)
+    let tone = r#"gamma="1" brightness="1" estimator_radius="0""#;
+    let text = flame(tone, r#"<xform weight="1" square="1"/>"#)
         .replace(WHITE, r#"<palette count="1" format="RGBA">C0400080</palette>"#);
     let square = image::imageops::crop_imm(&drawn_silently(&text), 28, 28, 8, 8).to_image();
     // Each point counts for a half, and brings its whole colour.
