@@ -4,7 +4,7 @@ use super::message::Query;
 use crate::base::context::Context;
 use crate::base::error::{Result, refuse};
 use crate::base::geometry::{Point, Rect};
-use crate::base::number::{Decimal, Wide};
+use crate::base::number::{Decimal, FloatExp};
 use crate::base::option::{DefaultOrigin, ExactPoint, Input, Spec, Table, Value};
 use crate::picture::settings::PictureSettings;
 use crate::picture::size::Size;
@@ -58,7 +58,7 @@ impl Framing {
         let (poster, mut picture) = (facts.subject.size, facts.scene.options().picture);
         let viewport = viewport(&mut picture, line_width(&scene))?;
         let (dpi, unit) = (picture.dpi, unit_viewport(picture)?);
-        let height = Wide::from(f64::from(poster[1])) * viewport.pixel / unit.pixel;
+        let height = FloatExp::from(f64::from(poster[1])) * viewport.pixel / unit.pixel;
         let budget = PointBudget::of(&facts.scene);
         scene.measured = facts.scene.measured;
 

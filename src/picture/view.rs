@@ -5,7 +5,7 @@ use super::size::Size;
 use super::values::LineWidth;
 use crate::base::error::{Result, refuse};
 use crate::base::geometry::{self, Point, Rect, turned};
-use crate::base::number::{Cx, Wide};
+use crate::base::number::{Cx, FloatExp};
 use crate::base::option::ExactPoint;
 
 /// Space left around a fitted figure, as a share of its longer side.
@@ -58,9 +58,9 @@ pub struct Viewport {
     pub size: [u32; 2],
     pub center: ExactPoint,
     /// A pixel's side in plane units; in a distorted view, the longest that a step of one pixel is.
-    pub pixel: Wide,
+    pub pixel: FloatExp,
     /// The distance in the plane between rows of pixels.
-    row_pitch: Wide,
+    row_pitch: FloatExp,
     /// How the plane is turned in the picture.
     pub turn: Cx,
     pub distortion: Distortion,
@@ -126,9 +126,9 @@ impl Viewport {
         let center = picture.center.clone().unwrap_or_else(middle);
         let nearest_center = center.nearest();
         let row_pitch = if let Some(span) = &picture.span {
-            span.to_wide() / (width / distortion.stretch).into()
+            span.to_floatexp() / (width / distortion.stretch).into()
         } else if let Some(zoom) = &picture.zoom {
-            Wide::from(4.0 / height) / zoom.from.to_wide()
+            FloatExp::from(4.0 / height) / zoom.from.to_floatexp()
         } else {
             let [x, y] = turned([nearest_center.re, nearest_center.im], turn);
             if picture.center.is_some() {
@@ -144,7 +144,7 @@ impl Viewport {
             (shape[0] / room(width)).max(shape[1] / room(height)).into()
         };
         let pixel = row_pitch * distortion.longest_step().into();
-        if pixel > Wide::from(1e290) || pixel == Wide::ZERO {
+        if pixel > FloatExp::from(1e290) || pixel == FloatExp::ZERO {
             refuse!("the view is out of range; a pixel may be up to 1e290 plane units wide");
         }
         let flip = picture.flip.get();
@@ -162,7 +162,7 @@ impl Viewport {
     }
 
     /// The shortest that a step of one pixel is in the plane, which arithmetic must resolve.
-    pub fn finest_step(&self) -> Wide {
+    pub fn finest_step(&self) -> FloatExp {
         self.row_pitch / (self.distortion.stretch * self.distortion.longest_step()).into()
     }
 
@@ -226,7 +226,7 @@ impl Viewport {
     /// whose coordinates reach `reach`.
     pub fn require_f64(&self, reach: f64, what: &str) -> Result<()> {
         let finest = reach.max(self.nearest_center.taxicab()).max(1e-280) * 8.0 * f64::EPSILON;
-        if self.finest_step() < Wide::from(finest) {
+        if self.finest_step() < FloatExp::from(finest) {
             refuse!(
                 "this view is too fine for f64, which {what} is drawn with: a pixel must be at \
                  least {finest:.1e} plane units wide; zoom out or lower the size"

@@ -2,7 +2,7 @@
 
 use crate::base::context::Context;
 use crate::base::error::{Result, refuse};
-use crate::base::number::{Decimal, Wide};
+use crate::base::number::{Decimal, FloatExp};
 use crate::figure::escape::find::{self, Nucleus};
 use crate::picture::settings::{PictureSettings, STRETCHES};
 use crate::scene::{Family, Options, Scene};
@@ -63,7 +63,7 @@ pub fn minibrot(scene: &Scene, context: &Context) -> Result<Minibrot> {
 
 /// Turns and stretches the view so that a minibrot that folds have squashed is in proportion.
 /// Returns how many times smaller than the whole set it then is, from top to bottom.
-fn undistort(picture: &mut PictureSettings, nucleus: &Nucleus) -> Result<Wide> {
+fn undistort(picture: &mut PictureSettings, nucleus: &Nucleus) -> Result<FloatExp> {
     (picture.stretch.given, picture.skew.given) = (None, None);
     let [least, most] = nucleus.reduction;
     let stretch = (most / least).to_float().min(*STRETCHES.end());
@@ -84,7 +84,7 @@ fn undistort(picture: &mut PictureSettings, nucleus: &Nucleus) -> Result<Wide> {
     Ok(reduction)
 }
 
-fn three_digits(value: Wide) -> Result<Decimal> {
+fn three_digits(value: FloatExp) -> Result<Decimal> {
     let log = value.log2() * std::f64::consts::LOG10_2;
     let (digits, power) = (libm::exp10(log - log.floor() + 2.0).round(), log.floor() - 2.0);
     match power < 4.0 {

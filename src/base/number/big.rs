@@ -5,7 +5,7 @@
 //! and its result is the same at every SIMD level. Digits below the precision asked for are never
 //! computed, which halves the work, and a square halves it again by symmetry.
 
-use super::{Cx, Double, Wide};
+use super::{Cx, Double, FloatExp};
 use crate::base::simd::{Lanes, Level, MAX_LANES, Simd, dispatch};
 use dashu_int::IBig;
 use dashu_int::ops::UnsignedAbs;
@@ -72,8 +72,9 @@ impl BigComplex {
         [part(&self.re), part(&self.im)]
     }
 
-    pub fn to_wide(&self) -> Cx<Wide> {
-        let [re, im] = self.leading_bits().map(|(part, shift)| Wide::new(part.high, shift as f64));
+    pub fn to_floatexp(&self) -> Cx<FloatExp> {
+        let [re, im] =
+            self.leading_bits().map(|(part, shift)| FloatExp::new(part.high, shift as f64));
         Cx::new(re, im)
     }
 
@@ -446,6 +447,6 @@ mod tests {
         let mut x = big.number([&(IBig::from(-3) << 2999), &IBig::from(-5)], 3000);
         x.abs_parts();
         x.conjugate();
-        assert_eq!(x.to_wide(), Cx::new(Wide::from(1.5), Wide::new(-5.0, -3000.0)));
+        assert_eq!(x.to_floatexp(), Cx::new(FloatExp::from(1.5), FloatExp::new(-5.0, -3000.0)));
     }
 }

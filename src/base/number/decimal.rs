@@ -1,6 +1,6 @@
 //! Decimal numbers of any length, kept exactly as they were written.
 
-use super::Wide;
+use super::FloatExp;
 use crate::base::error::{Result, refuse};
 use dashu_int::IBig;
 use dashu_int::ops::{BitTest, UnsignedAbs};
@@ -81,7 +81,7 @@ impl Decimal {
     }
 
     pub fn log10(&self) -> f64 {
-        self.to_wide().log2() * std::f64::consts::LOG10_2
+        self.to_floatexp().log2() * std::f64::consts::LOG10_2
     }
 
     /// The nearest float: zero or infinite out of range.
@@ -89,14 +89,14 @@ impl Decimal {
         self.text.parse().expect("every decimal is in Rust's float syntax")
     }
 
-    pub fn to_wide(&self) -> Wide {
+    pub fn to_floatexp(&self) -> FloatExp {
         let nearest = self.to_f64();
         if nearest.is_normal() || self.digits.is_zero() {
             return nearest.into();
         }
         let digit_bits = (&self.digits).unsigned_abs().bit_len() as f64;
         let shift = 80 - (digit_bits + self.exponent as f64 * std::f64::consts::LOG2_10) as i64;
-        Wide::new(self.to_fixed(shift).to_f64().value(), -shift as f64)
+        FloatExp::new(self.to_fixed(shift).to_f64().value(), -shift as f64)
     }
 
     /// `self · 2^bits`, rounded to a whole number.
@@ -139,7 +139,7 @@ mod tests {
 
     #[test]
     fn keeps_what_floats_lose() {
-        let log2 = Decimal::parse("4e-533").unwrap().to_wide().log2();
+        let log2 = Decimal::parse("4e-533").unwrap().to_floatexp().log2();
         assert!((log2 - (2.0 - 533.0 * std::f64::consts::LOG2_10)).abs() < 1e-10);
         let just_over_one = Decimal::parse(&format!("1.{}1", "0".repeat(29))).unwrap();
         // 2^110 / 10^30 is 1298.07…

@@ -1,4 +1,4 @@
-//! The arithmetic that scalars, vectors and their wide-range forms have in common, so that a
+//! The arithmetic that scalars, vectors and their floatexp forms have in common, so that a
 //! formula is written once for all four.
 
 use crate::base::simd::{Lanes, Simd, Singles};
@@ -25,7 +25,7 @@ pub trait Real:
     fn if_negative(self, negative: Self, otherwise: Self) -> Self;
 }
 
-/// A hardware float, or a vector of them: what a [`Wide`](super::Wide) is made of.
+/// A hardware float, or a vector of them: what a [`FloatExp`](super::FloatExp) is made of.
 pub trait Float: Real {
     /// Splits a normal number into a signed mantissa in [1, 2) and its power of two.
     fn split_exponent(self) -> (Self, Self);

@@ -1,8 +1,8 @@
 //! Complex numbers of unbounded range whose parts share one exponent. Unlike a pair of
-//! [`Wide`]s, they can be multiplied many times at the speed of plain floats before they need to
+//! [`FloatExp`]s, they can be multiplied many times at the speed of plain floats before they need to
 //! be normalised.
 
-use super::{Cx, Float, Wide};
+use super::{Cx, Float, FloatExp};
 use std::ops::{Add, Mul};
 
 /// `mantissa · 2^exponent`.
@@ -16,7 +16,7 @@ impl<T: Float> Scaled<T> {
     /// The same number, with |re| + |im| of its mantissa in [1, 2), or zero.
     #[inline(always)]
     pub fn normalised(self) -> Self {
-        let exponent = Wide::new(self.mantissa.taxicab(), self.exponent).exponent;
+        let exponent = FloatExp::new(self.mantissa.taxicab(), self.exponent).exponent;
         // Zero's exponent is far below any other, and its mantissa must not meet an infinity.
         let shift = self.exponent - exponent;
         let shift = (shift - shift.constant(1023.0)).if_negative(shift, shift.constant(0.0));
@@ -31,13 +31,13 @@ impl<T: Float> Scaled<T> {
 }
 
 impl Scaled {
-    pub const ZERO: Self = Self { mantissa: Cx::ZERO, exponent: Wide::ZERO.exponent };
+    pub const ZERO: Self = Self { mantissa: Cx::ZERO, exponent: FloatExp::ZERO.exponent };
     pub const ONE: Self = Self { mantissa: Cx::ONE, exponent: 0.0 };
 
     /// Of a normalised number.
     #[inline(always)]
-    pub fn magnitude(self) -> Wide {
-        Wide::new(self.mantissa.norm_sqr().sqrt(), self.exponent)
+    pub fn magnitude(self) -> FloatExp {
+        FloatExp::new(self.mantissa.norm_sqr().sqrt(), self.exponent)
     }
 
     #[inline(always)]
@@ -47,18 +47,18 @@ impl Scaled {
     }
 }
 
-impl From<Wide> for Scaled {
+impl From<FloatExp> for Scaled {
     #[inline(always)]
-    fn from(Wide { mantissa, exponent }: Wide) -> Self {
+    fn from(FloatExp { mantissa, exponent }: FloatExp) -> Self {
         Self { mantissa: Cx::new(mantissa, 0.0), exponent }
     }
 }
 
-impl From<Cx<Wide>> for Scaled {
+impl From<Cx<FloatExp>> for Scaled {
     #[inline(always)]
-    fn from(Cx { re, im }: Cx<Wide>) -> Self {
+    fn from(Cx { re, im }: Cx<FloatExp>) -> Self {
         let exponent = re.exponent.max(im.exponent);
-        let part = |part: Wide| part.mantissa * (part.exponent - exponent).power_of_two();
+        let part = |part: FloatExp| part.mantissa * (part.exponent - exponent).power_of_two();
         Self { mantissa: Cx::new(part(re), part(im)), exponent }
     }
 }

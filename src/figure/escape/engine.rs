@@ -12,7 +12,7 @@ use super::schedule::{Batch, Tangents, VECTORS, Workspace};
 use super::setup::Setup;
 use crate::base::context::{Context, Worker};
 use crate::base::error::Result;
-use crate::base::number::{Cx, Wide};
+use crate::base::number::{Cx, FloatExp};
 use crate::base::simd::{Lanes, Simd, dispatch};
 use crate::picture::view::Viewport;
 
@@ -39,7 +39,8 @@ impl Engine {
         let reach = viewport.center.nearest().taxicab().max(1.0);
         match dynamics.power {
             Some(power)
-                if viewport.finest_step() < Wide::from(FINEST_DIRECT_PIXEL * reach.min(4.0)) =>
+                if viewport.finest_step()
+                    < FloatExp::from(FINEST_DIRECT_PIXEL * reach.min(4.0)) =>
             {
                 let deep = Perturbation::new(
                     power, dynamics, viewport, max_iter, request, orbits, context,

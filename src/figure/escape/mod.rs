@@ -36,7 +36,7 @@ pub use reuse::{Anchor, Reuse, SampleStore};
 
 use crate::base::context::Context;
 use crate::base::error::Result;
-use crate::base::number::Wide;
+use crate::base::number::FloatExp;
 use crate::picture::settings::PictureSettings;
 use crate::picture::subject::{Content, Facts, Glyphs, Need, Numbers, Picture, Subject, Texture};
 use crate::picture::values::Data;
@@ -101,7 +101,7 @@ pub fn plan(
         }));
     }
     let unit = match data {
-        Data::Distance if viewport.pixel >= Wide::from(FINEST_PLANE_UNIT) => {
+        Data::Distance if viewport.pixel >= FloatExp::from(FINEST_PLANE_UNIT) => {
             viewport.pixel.to_float()
         }
         Data::Distance => {

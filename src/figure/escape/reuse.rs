@@ -7,7 +7,7 @@ use super::schedule::Workspace;
 use crate::base::context::Worker;
 use crate::base::error::Result;
 use crate::base::geometry::Point;
-use crate::base::number::{Cx, Wide};
+use crate::base::number::{Cx, FloatExp};
 use crate::base::option::ExactPoint;
 use crate::picture::view::Viewport;
 use std::collections::HashMap;
@@ -47,7 +47,7 @@ impl Anchor {
         let bits = 64 - viewport.finest_step().log2() as i64;
         let [x, y] = [0, 1].map(|axis| {
             let gap = viewport.center.0[axis].to_fixed(bits) - anchor.0[axis].to_fixed(bits);
-            gap.to_f64().value() * (Wide::exp2(-bits as f64) / viewport.pixel).to_float()
+            gap.to_f64().value() * (FloatExp::exp2(-bits as f64) / viewport.pixel).to_float()
         });
         let [right, down] = viewport.axes();
         let area = right.re * down.im - right.im * down.re;

@@ -11,7 +11,7 @@ use super::schedule::Workspace;
 use crate::base::context::Worker;
 use crate::base::error::Result;
 use crate::base::geometry::{Point, Rect};
-use crate::base::number::{Cx, Wide};
+use crate::base::number::{Cx, FloatExp};
 use crate::base::tracker::Task;
 use crate::picture::settings::PictureSettings;
 use crate::picture::view::{self, Viewport};
@@ -92,8 +92,8 @@ fn around_roots(roots: &[Cx], picture: &PictureSettings) -> Rect {
 /// pixel off still looks at the very same points as its poster.
 fn grid(viewport: &Viewport, side: usize) -> Points<'static> {
     let spacing = viewport.size.map(|pixels| {
-        let extent = (Wide::from(f64::from(pixels)) * viewport.pixel).log2();
-        let rounded = Wide::exp2(((extent - 0.013) * 16.0).floor() / 16.0);
+        let extent = (FloatExp::from(f64::from(pixels)) * viewport.pixel).log2();
+        let rounded = FloatExp::exp2(((extent - 0.013) * 16.0).floor() / 16.0);
         (rounded / viewport.pixel).to_float() / side as f64
     });
     Points::Grid {

@@ -2,7 +2,7 @@
 
 use super::SIZE;
 use crate::base::error::{Result, refuse};
-use crate::base::number::{Cx, Decimal, Wide};
+use crate::base::number::{Cx, Decimal, FloatExp};
 use crate::base::option::{ExactPoint, Input};
 use crate::base::text::Settings;
 use crate::import::view::{distort, times};
@@ -81,9 +81,9 @@ fn from_corners(numbers: &[Decimal], aspect: f64, picture: &mut PictureSettings)
     let sizes = across.iter().chain(&up).filter(|part| !part.is_zero()).map(|part| part.parts());
     let decades = sizes.map(|(digits, exponent)| digits.to_string().len() as i64 + exponent).max();
     let unit = |sign: i64| Decimal::parse(&format!("1e{}", sign * decades.unwrap_or(0)));
-    let scale: Wide = unit(1)?.to_wide();
+    let scale: FloatExp = unit(1)?.to_floatexp();
     let [across, up] =
-        [across, up].map(|side| side.map(|part| (part.to_wide() / scale).to_float()));
+        [across, up].map(|side| side.map(|part| (part.to_floatexp() / scale).to_float()));
     let (across, up) = (Cx::new(across[0], across[1]), Cx::new(up[0], up[1]));
 
     let width = across.magnitude();

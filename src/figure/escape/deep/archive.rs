@@ -4,7 +4,7 @@ use super::orbit::{Approach, Extent, Orbit, Seed};
 use super::waypoint::{Point, Waypoint};
 use crate::base::context::Context;
 use crate::base::error::Result;
-use crate::base::number::{Cx, Decimal, Double, Wide};
+use crate::base::number::{Cx, Decimal, Double, FloatExp};
 use crate::base::option::ExactPoint;
 use crate::figure::escape::kernel::{Fold, Power};
 
@@ -70,7 +70,7 @@ impl Orbit {
         let float = |word| Some(f64::from_be_bytes(word)).filter(|value| value.is_finite());
 
         let approach = |&[index, mantissa, exponent]: &[[u8; 8]; 3]| {
-            let distance = Wide { mantissa: float(mantissa)?, exponent: float(exponent)? };
+            let distance = FloatExp { mantissa: float(mantissa)?, exponent: float(exponent)? };
             Some(Approach { index: u64::from_be_bytes(index), distance })
         };
         let waypoint = |&[index, a, b, c, d, exponents]: &[[u8; 8]; 6]| {
@@ -109,7 +109,7 @@ impl Orbit {
                 varies_c: start.is_none(),
             };
             let mut orbit = Self::new(seed, 200, context);
-            orbit.extend(Extent { steps: 500, radius: Wide::exp2(-200.0) }, context)?;
+            orbit.extend(Extent { steps: 500, radius: FloatExp::exp2(-200.0) }, context)?;
             Ok(orbit)
         };
         let kinds = [

@@ -4,7 +4,7 @@ use super::orbit::Orbit;
 use super::reference::Scope;
 use super::watch::{fold_signs, reflected, slope};
 use super::waypoint::{Playback, Point};
-use crate::base::number::{Cx, Real, Scaled, Wide};
+use crate::base::number::{Cx, FloatExp, Real, Scaled};
 use crate::figure::escape::kernel::{Fold, Power};
 
 /// A pixel that is under this share of a point from it is, to a shaded interior, at that point.
@@ -14,15 +14,15 @@ const SAME_SHADE: f64 = 1.0 / 512.0;
 pub struct ReferencePoint {
     pub z: Scaled,
     /// The same, with an exponent for each coordinate.
-    pub wide: Cx<Wide>,
-    pub size: Wide,
+    pub floatexp: Cx<FloatExp>,
+    pub size: FloatExp,
     /// What the fold does to each part of a difference.
     pub signs: Cx,
     /// The derivative of the step from here, after the fold.
     pub slope: Scaled,
     /// A skip can pass this point only with differences up to this size. Larger ones might
     /// escape, cross a fold, or make a closest approach of their own.
-    pub room: Wide,
+    pub room: FloatExp,
 }
 
 /// Describes an orbit's points, which it is given in order.
@@ -30,7 +30,7 @@ pub struct ReferencePoint {
 pub struct Reader<'a> {
     power: Power,
     scope: &'a Scope,
-    pub least_size: Wide,
+    pub least_size: FloatExp,
 }
 
 impl<'a> Reader<'a> {
@@ -39,22 +39,29 @@ impl<'a> Reader<'a> {
     }
 
     #[inline(always)]
-    pub fn read(&mut self, wide: Cx<Wide>) -> ReferencePoint {
-        let (z, Power { fold, exponent }) = (Scaled::from(wide), self.power);
-        let (size, signs) = (z.magnitude(), fold_signs(fold, wide));
-        let bailout = Wide::from(self.scope.bailout);
+    pub fn read(&mut self, floatexp: Cx<FloatExp>) -> ReferencePoint {
+        let (z, Power { fold, exponent }) = (Scaled::from(floatexp), self.power);
+        let (size, signs) = (z.magnitude(), fold_signs(fold, floatexp));
+        let bailout = FloatExp::from(self.scope.bailout);
         let mut room = size * (0.5 / f64::from(exponent - 1)).into();
         if size.exponent + 2.0 >= bailout.exponent {
             room = room.min((bailout - size).max(bailout * (f64::EPSILON / 4.0).into()));
         }
         if fold == Fold::Absolute {
-            room = room.min(wide.re.abs()).min(wide.im.abs());
+            room = room.min(floatexp.re.abs()).min(floatexp.im.abs());
         }
         if self.scope.watches_closest && size < self.least_size * 2.0.into() {
             room = room.min(size * SAME_SHADE.into());
             self.least_size = self.least_size.min(size);
         }
-        ReferencePoint { z, wide, size, signs, slope: slope(exponent, reflected(z, signs)), room }
+        ReferencePoint {
+            z,
+            floatexp,
+            size,
+            signs,
+            slope: slope(exponent, reflected(z, signs)),
+            room,
+        }
     }
 }
 
@@ -99,7 +106,7 @@ struct Rounding {
 
 impl Rounding {
     #[inline(always)]
-    fn of(&mut self, exact: &Point, fold: Fold) -> Cx<Wide> {
+    fn of(&mut self, exact: &Point, fold: Fold) -> Cx<FloatExp> {
         let Cx { re, im } = exact.plain();
         let nearest = Cx::new(re.high, im.high);
         // The Burning Ship needs each coordinate right by itself.
@@ -108,7 +115,7 @@ impl Rounding {
             let point = self.round(nearest, Cx::new(re.low, im.low));
             Cx::new(point.re.into(), point.im.into())
         } else {
-            exact.wide()
+            exact.floatexp()
         };
         if fold == Fold::Conjugate {
             self.drift = self.drift.conj();

@@ -39,7 +39,7 @@ use super::dynamics::Dynamics;
 use super::kernel::Power;
 use crate::base::context::Context;
 use crate::base::error::Result;
-use crate::base::number::{Cx, Wide};
+use crate::base::number::{Cx, FloatExp};
 use crate::base::option::ExactPoint;
 use crate::picture::view::Viewport;
 use orbit::Seed;
@@ -91,7 +91,7 @@ impl Perturbation {
             c: c.clone(),
             varies_c: !is_julia,
         };
-        let depth = |finest: Wide| -finest.exponent as u32;
+        let depth = |finest: FloatExp| -finest.exponent as u32;
         let extent = |radius| Extent { steps: max_iter, radius };
         let scope = |end, least| Scope {
             end,

@@ -6,7 +6,7 @@ use super::watch::{CycleFinder, Sensitivity};
 use super::waypoint::{Playback, Point, Waypoint};
 use crate::base::context::{Context, Stage};
 use crate::base::error::Result;
-use crate::base::number::{BigArithmetic, BigComplex, Real, Wide};
+use crate::base::number::{BigArithmetic, BigComplex, FloatExp, Real};
 use crate::base::option::ExactPoint;
 use crate::base::simd::dispatch;
 use crate::figure::escape::kernel::{Fold, Power};
@@ -35,7 +35,7 @@ pub struct Seed {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Approach {
     pub index: u64,
-    pub distance: Wide,
+    pub distance: FloatExp,
 }
 
 /// How much of an orbit a view needs.
@@ -44,7 +44,7 @@ pub struct Extent {
     /// The iteration limit.
     pub steps: u64,
     /// The distance from the view's centre to its corners.
-    pub radius: Wide,
+    pub radius: FloatExp,
 }
 
 /// All but `frontier` is plain data.
@@ -76,7 +76,7 @@ pub struct Frontier {
     /// As a playback has it.
     point: Point,
     /// Past this size, an orbit only grows.
-    escape_radius: Wide,
+    escape_radius: FloatExp,
     most_places: i64,
     sensitivity: Sensitivity,
     /// The most bits by which it has ever grown.
@@ -92,7 +92,8 @@ impl Orbit {
         let is_central = !seed.varies_c && seed.start != seed.c;
         let times = if is_central { seed.power.exponent } else { 1 };
         let most_places = i64::from(depth) * i64::from(times) + SPARE_BITS;
-        let c_size = seed.c.0.iter().fold(Wide::ZERO, |sum, part| sum + part.to_wide().abs());
+        let c_size =
+            seed.c.0.iter().fold(FloatExp::ZERO, |sum, part| sum + part.to_floatexp().abs());
         let escape_radius = c_size.max(2.0.into()) * 2.0.into();
         let whole_bits = (escape_radius.exponent as usize + 1) * seed.power.exponent as usize;
         let arithmetic =
@@ -197,7 +198,7 @@ impl Orbit {
     fn step(&mut self, frontier: &mut Frontier) {
         let Frontier { arithmetic, z, c, point, sensitivity, most_places, .. } = frontier;
         let power = self.seed.power;
-        sensitivity.step(point.wide());
+        sensitivity.step(point.floatexp());
         // An error is harmless if it is far under the distance between the pixels' own points.
         // That grows along the orbit, so the numbers get shorter.
         let places = i64::from(self.depth) - sensitivity.growth.exponent as i64 + SPARE_BITS;
@@ -224,7 +225,7 @@ impl Orbit {
         let (z, index) = (frontier.point.scaled(), self.last);
         let (size, derivative) = (z.magnitude(), frontier.sensitivity.derivative());
         let nearest = self.approaches.last().map(|last| last.distance * NEARER.into());
-        if size == Wide::ZERO {
+        if size == FloatExp::ZERO {
             self.approaches.push(Approach { index, distance: size });
         } else if nearest.is_none_or(|nearest| size < nearest * derivative) {
             self.approaches.push(Approach { index, distance: size / derivative });

@@ -7,7 +7,7 @@ use super::pixels::Pixels;
 use super::reference::Scope;
 use super::segment::{Method, Segment, may_rebase};
 use super::skip::{Shift, Skip};
-use crate::base::number::{Cx, Wide};
+use crate::base::number::{Cx, FloatExp};
 use crate::base::simd::{Mask, Simd};
 use crate::figure::escape::kernel::Power;
 
@@ -71,7 +71,7 @@ impl<'a> Period<'a> {
             unit,
             z: end.z.in_units_of(unit),
             linear: skip.linear.in_units_of(unit - power * unit),
-            per_radius: (Wide::new(1.0, power * unit) / skip.radius).to_float(),
+            per_radius: (FloatExp::new(1.0, power * unit) / skip.radius).to_float(),
             norms: [norm(floor - SLACK), most],
             skip,
         }

@@ -1,7 +1,7 @@
 //! Pixels on SIMD vectors, and the arithmetic that every route has in common.
 
 use super::skip::{Shift, Skip};
-use crate::base::number::{Cx, Scaled, Wide};
+use crate::base::number::{Cx, FloatExp, Scaled};
 use crate::base::simd::math::quick_log2;
 use crate::base::simd::{Lanes, Simd};
 use crate::figure::escape::channel::Channel;
@@ -89,7 +89,7 @@ impl<S: Simd> Pixels<S> {
     pub fn new(simd: S, limit: f64, trail: Option<(Observer, [Channel; 2])>) -> Self {
         let (zero, origin) = (Lanes::splat(simd, 0.0), Cx::splat(simd, Cx::ZERO));
         Self {
-            z: Scaled { mantissa: origin, exponent: zero + Wide::ZERO.exponent },
+            z: Scaled { mantissa: origin, exponent: zero + FloatExp::ZERO.exponent },
             count: zero,
             place: [zero; 2],
             index: zero,
@@ -154,7 +154,7 @@ impl<S: Simd> Pixels<S> {
             let tangent = self.tangents[0].taxicab().min(size.constant(f64::MAX));
             size = size.eq(size.constant(0.0)).select(tangent, size);
         }
-        self.rescale(Wide::new(size, self.z.exponent).exponent.max(size.constant(least)), task);
+        self.rescale(FloatExp::new(size, self.z.exponent).exponent.max(size.constant(least)), task);
     }
 
     /// What a shift adds to z, and to each tangent, in units of two to a power.
@@ -196,7 +196,7 @@ impl<S: Simd> Pixels<S> {
     /// In a skip, a pixel comes as near to zero as the reference does.
     #[inline(always)]
     pub fn observe_skip(&mut self, skip: &Skip) {
-        let (Wide { mantissa, exponent }, like) = (skip.closest, self.closest);
+        let (FloatExp { mantissa, exponent }, like) = (skip.closest, self.closest);
         self.observe_closest(like.constant(mantissa * mantissa), like.constant(exponent));
     }
 }

@@ -7,7 +7,7 @@ use super::segment::Segments;
 use super::skip::{Shift, Skip};
 use crate::base::context::Worker;
 use crate::base::error::Result;
-use crate::base::number::Wide;
+use crate::base::number::FloatExp;
 
 /// What a reference is made ready for.
 #[derive(Clone, Copy, PartialEq)]
@@ -19,7 +19,7 @@ pub struct Scope {
     /// How many pixels the view reaches from its centre, sideways and up.
     pub half_size: [f64; 2],
     /// The size under which differences need not be told apart.
-    pub least: Wide,
+    pub least: FloatExp,
     pub bailout: f64,
     /// How many steps at the end of every orbit must be taken one by one, to be observed.
     pub lead_in: u64,
@@ -43,7 +43,7 @@ pub struct Central {
 impl Central {
     /// `offset` is a pixel's from the centre.
     pub fn new(orbit: &Orbit, scope: &Scope, offset: Shift, worker: &Worker) -> Result<Self> {
-        let skip = Skip::identity(Wide::ZERO, offset, scope);
+        let skip = Skip::identity(FloatExp::ZERO, offset, scope);
         let segments = Segments::new(orbit, scope, skip.reach, worker)?;
         Ok(Self { segments, entry: Entry { skip, segment: 0 } })
     }
@@ -52,7 +52,7 @@ impl Central {
 impl Reference {
     pub fn new(orbit: &Orbit, scope: Scope, worker: &Worker) -> Result<Self> {
         let bound =
-            Wide::new(1.0, period::direct_floor(orbit)) + scope.shift.reach(scope.half_size);
+            FloatExp::new(1.0, period::direct_floor(orbit)) + scope.shift.reach(scope.half_size);
         let segments = Segments::new(orbit, &scope, bound, worker)?;
         let routes = Routes::new(orbit, &scope, &segments, worker)?;
         Ok(Self { scope, segments, routes })

@@ -12,7 +12,7 @@ use super::segment::{Method, Segment, Segments};
 use super::skip::{Binomial, Skip};
 use crate::base::context::Worker;
 use crate::base::error::Result;
-use crate::base::number::Wide;
+use crate::base::number::FloatExp;
 use crate::base::simd::{Lanes, Simd, dispatch};
 use crate::figure::escape::kernel::Fold;
 use std::collections::VecDeque;
@@ -61,7 +61,7 @@ impl Routes {
     pub fn new(orbit: &Orbit, scope: &Scope, segments: &Segments, worker: &Worker) -> Result<Self> {
         let top = direct_floor(orbit);
         let mut found = Found::default();
-        let first = Skip::identity(Wide::new(1.0, top), scope.shift, scope);
+        let first = Skip::identity(FloatExp::new(1.0, top), scope.shift, scope);
         found.add_period(
             Period::find(orbit, &first, f64::INFINITY, &segments.list[0]),
             true,
@@ -132,7 +132,7 @@ impl Found {
     }
 
     /// Past the last skip, pixels still do better among others that will leave when they do.
-    fn add_sorting_entries(&mut self, least: Wide) {
+    fn add_sorting_entries(&mut self, least: FloatExp) {
         let (top, entry) = self.entries.last().expect("the first entry needs no skip").clone();
         let bits = (top - least.exponent).max(0.0) as usize;
         for below in (SORTING_BITS..bits + SORTING_BITS).step_by(SORTING_BITS) {

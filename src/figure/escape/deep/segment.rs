@@ -12,7 +12,7 @@ use super::reference::Scope;
 use super::skip::{Binomial, Shift, Skip};
 use crate::base::context::Worker;
 use crate::base::error::Result;
-use crate::base::number::{Cx, Float, Scaled, Wide};
+use crate::base::number::{Cx, Float, FloatExp, Scaled};
 use crate::base::simd::dispatch;
 use crate::figure::escape::kernel::{Fold, Power};
 use std::ops::Range;
@@ -44,7 +44,7 @@ pub struct Segment {
     pub index: u64,
     pub z: Scaled,
     /// No δ that goes on from here is larger.
-    pub bound: Wide,
+    pub bound: FloatExp,
     /// Whether any δ that comes here can be.
     pub rebases: bool,
     pub may_escape: bool,
@@ -79,8 +79,8 @@ impl Units {
     #[inline(always)]
     fn of(point: &ReferencePoint, fold: Fold) -> Self {
         let exponent = if point.slope.exponent.abs() < RUN_RANGE { 0.0 } else { point.z.exponent };
-        let finer = [point.wide.re, point.wide.im].map(|part| {
-            let is_apart = fold == Fold::Absolute && part != Wide::ZERO;
+        let finer = [point.floatexp.re, point.floatexp.im].map(|part| {
+            let is_apart = fold == Fold::Absolute && part != FloatExp::ZERO;
             if is_apart { ((part.exponent - exponent) / 256.0).trunc() * 256.0 } else { 0.0 }
         });
         Self { exponent, finer }
@@ -94,16 +94,16 @@ impl Units {
 
     #[inline(always)]
     fn express(self, point: &ReferencePoint) -> Cx {
-        let part = |part: Wide, finer: f64| {
+        let part = |part: FloatExp, finer: f64| {
             part.mantissa * (part.exponent - self.exponent - finer).power_of_two()
         };
-        Cx::new(part(point.wide.re, self.finer[0]), part(point.wide.im, self.finer[1]))
+        Cx::new(part(point.floatexp.re, self.finer[0]), part(point.floatexp.im, self.finer[1]))
     }
 
     #[inline(always)]
-    pub fn restore(self, stored: Cx) -> Cx<Wide> {
+    pub fn restore(self, stored: Cx) -> Cx<FloatExp> {
         let [re, im] = self.finer.map(|finer| self.exponent + finer);
-        Cx::new(Wide::new(stored.re, re), Wide::new(stored.im, im))
+        Cx::new(FloatExp::new(stored.re, re), FloatExp::new(stored.im, im))
     }
 }
 
@@ -116,7 +116,7 @@ pub struct Segments {
 
 impl Segments {
     /// For differences that start at up to `bound`.
-    pub fn new(orbit: &Orbit, scope: &Scope, bound: Wide, worker: &Worker) -> Result<Self> {
+    pub fn new(orbit: &Orbit, scope: &Scope, bound: FloatExp, worker: &Worker) -> Result<Self> {
         let power = orbit.seed.power;
         let mut cutter = Cutter {
             segments: Self::default(),
@@ -146,12 +146,12 @@ struct Cutter<'a> {
     segments: Segments,
     cursor: Cursor<'a>,
     /// Of δ at the cursor.
-    bound: Wide,
+    bound: FloatExp,
     /// How much the latest run has magnified a small δ.
-    gain: Wide,
+    gain: FloatExp,
     power: Power,
     binomial: Binomial,
-    shift_reach: Wide,
+    shift_reach: FloatExp,
     scope: &'a Scope,
     worker: &'a Worker,
 }
@@ -162,7 +162,7 @@ impl<'a> Cutter<'a> {
         let may_rebase = may_rebase(self.power);
         loop {
             self.worker.check()?;
-            let (point, bailout) = (self.cursor.point, Wide::from(self.scope.bailout));
+            let (point, bailout) = (self.cursor.point, FloatExp::from(self.scope.bailout));
             let after_skip =
                 matches!(self.segments.list.last(), Some(Segment { method: Method::Skip(_), .. }));
             let rebases = self.bound
@@ -179,7 +179,7 @@ impl<'a> Cutter<'a> {
             }
 
             let mut longest = self.scope.end - segment.index;
-            let mut first_try: Option<(u64, Wide)> = None;
+            let mut first_try: Option<(u64, FloatExp)> = None;
             // A skip must stop short of where pixels can leave, if their last steps are observed.
             let (skip, after, bound) = loop {
                 let (skip, after, bound) = self.longest_skip(longest)?;
@@ -207,7 +207,7 @@ impl<'a> Cutter<'a> {
     }
 
     #[inline(always)]
-    fn share(&self, share: f64, point: &ReferencePoint) -> Wide {
+    fn share(&self, share: f64, point: &ReferencePoint) -> FloatExp {
         point.size * (share / f64::from(self.power.exponent - 1)).into()
     }
 
@@ -219,7 +219,7 @@ impl<'a> Cutter<'a> {
 
     /// |(Z + δ)^p − Z^p| is at most |slope · δ| · (1 + |δ / Z| / 2)^(p − 1), give or take 1 %.
     #[inline(always)]
-    fn bound_after_step(&self, point: &ReferencePoint) -> Wide {
+    fn bound_after_step(&self, point: &ReferencePoint) -> FloatExp {
         let share = (self.bound / point.size).to_float();
         let exponent = f64::from(self.power.exponent);
         let bulge = 1.0 + share * (exponent - 1.0) / 2.0 * (1.0 + share * (exponent - 2.0) / 2.0);
@@ -228,7 +228,7 @@ impl<'a> Cutter<'a> {
 
     /// The skip from the cursor, where it leads, and the bound there.
     #[inline(always)]
-    fn longest_skip(&self, longest: u64) -> Result<(Skip, Cursor<'a>, Wide)> {
+    fn longest_skip(&self, longest: u64) -> Result<(Skip, Cursor<'a>, FloatExp)> {
         let (mut cursor, mut bound) = (self.cursor.clone(), self.bound);
         let mut skip = Skip::identity(self.bound, Shift::NONE, self.scope);
         while skip.steps < longest

@@ -8,7 +8,7 @@
 use super::cursor::ReferencePoint;
 use super::reference::Scope;
 use super::watch::reflected;
-use crate::base::number::{Cx, Float, Scaled, Wide};
+use crate::base::number::{Cx, Float, FloatExp, Scaled};
 
 pub const TERMS: usize = 12;
 /// The relative error that a skip may make, which is about what its steps' rounding would be.
@@ -35,9 +35,12 @@ impl Shift {
 
     /// The most that it adds for any pixel.
     #[inline(always)]
-    pub fn reach(&self, half_size: [f64; 2]) -> Wide {
+    pub fn reach(&self, half_size: [f64; 2]) -> FloatExp {
         let (right, down) = (self.axes[0].scale(half_size[0]), self.axes[1].scale(half_size[1]));
-        Wide::new((right + down).norm_sqr().max((right - down).norm_sqr()).sqrt(), self.exponent)
+        FloatExp::new(
+            (right + down).norm_sqr().max((right - down).norm_sqr()).sqrt(),
+            self.exponent,
+        )
     }
 
     #[inline(always)]
@@ -75,20 +78,20 @@ pub struct Skip {
     pub is_mirrored: bool,
     pub linear: Scaled,
     /// Of the v that it holds for.
-    pub radius: Wide,
+    pub radius: FloatExp,
     terms: Terms,
     /// The terms that count.
     len: usize,
     /// Bounds the size of `terms` within the radius.
     bulge: f64,
     /// Bounds the size of `shift`.
-    pub reach: Wide,
+    pub reach: FloatExp,
     /// The relative error from moving δc to the start.
     shift_error: f64,
     /// Whether δ starts as zero. Then v is δc, and there is no need to move it.
     is_from_zero: bool,
     /// The least size of the reference points that it passes.
-    pub closest: Wide,
+    pub closest: FloatExp,
 }
 
 /// One step without its c, (Z + δ)^p − Z^p, as its slope · δ · terms((p − 1)·δ / Z).
@@ -110,7 +113,7 @@ impl Binomial {
 
 impl Skip {
     /// No steps, for differences up to `bound`, to which `shift` is added.
-    pub fn identity(bound: Wide, shift: Shift, scope: &Scope) -> Self {
+    pub fn identity(bound: FloatExp, shift: Shift, scope: &Scope) -> Self {
         let (mut terms, reach) = ([Cx::ZERO; TERMS], shift.reach(scope.half_size));
         terms[0] = Cx::ONE;
         Self {
@@ -146,7 +149,7 @@ impl Skip {
 
     /// The largest difference that it can end with, if v is up to `radius`.
     #[inline(always)]
-    pub fn bound(&self, radius: Wide) -> Wide {
+    pub fn bound(&self, radius: FloatExp) -> FloatExp {
         self.linear.magnitude() * radius * self.bulge.into()
     }
 
@@ -177,7 +180,7 @@ impl Skip {
 
     /// Lowers the radius until it ends with differences up to `bound`.
     #[inline(always)]
-    pub fn shrink_to_end_within(&mut self, bound: Wide) {
+    pub fn shrink_to_end_within(&mut self, bound: FloatExp) {
         let reached = self.bound(self.radius);
         if bound < reached {
             self.set_radius(self.radius * (bound / reached));
@@ -185,7 +188,7 @@ impl Skip {
     }
 
     #[inline(always)]
-    pub fn set_radius(&mut self, radius: Wide) {
+    pub fn set_radius(&mut self, radius: FloatExp) {
         let (ratio, mut factor) = ((radius / self.radius).to_float().min(1e20), 1.0);
         for term in &mut self.terms[1..self.len] {
             factor *= ratio;
@@ -204,7 +207,7 @@ impl Skip {
     /// The same, to be evaluated for δ up to two to a power.
     pub fn up_to(&self, exponent: f64) -> Self {
         let mut skip = self.clone();
-        skip.set_radius(Wide::new(1.0, exponent) + self.reach);
+        skip.set_radius(FloatExp::new(1.0, exponent) + self.reach);
         skip.trimmed()
     }
 

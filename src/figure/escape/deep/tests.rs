@@ -40,15 +40,15 @@ fn fixed(value: Cx, bits: usize) -> Big {
     [value.re, value.im].map(|part| (IBig::from((part * 1024.0) as i64) << bits) >> 10)
 }
 
-fn wide([re, im]: &Big, bits: usize) -> Cx<Wide> {
+fn floatexp([re, im]: &Big, bits: usize) -> Cx<FloatExp> {
     let part = |part: &IBig| {
         let dropped = part.bit_len().saturating_sub(64);
-        Wide::new((part >> dropped).to_f64().value(), dropped as f64 - bits as f64)
+        FloatExp::new((part >> dropped).to_f64().value(), dropped as f64 - bits as f64)
     };
     Cx::new(part(re), part(im))
 }
 
-fn plain(z: Cx<Wide>) -> Cx {
+fn plain(z: Cx<FloatExp>) -> Cx {
     Cx::new(z.re.to_float(), z.im.to_float())
 }
 
@@ -150,7 +150,7 @@ impl Place {
             place.center = [&place.center[0] - re / &norm, &place.center[1] - im / &norm];
         }
         let size =
-            wide(&slope, bits).taxicab().log2() * f64::from(exponent) / f64::from(exponent - 1);
+            floatexp(&slope, bits).taxicab().log2() * f64::from(exponent) / f64::from(exponent - 1);
         place.max_iter = 12 * period as u64;
         place.at_depth(place.center.clone(), size as usize + 1)
     }
@@ -158,7 +158,7 @@ impl Place {
     /// The index of the centre's point that is nearest to zero, among those that pixels follow.
     fn period(&self) -> usize {
         let (orbit, mut slope, mut best) =
-            (self.orbit(self.center.clone()), Wide::from(1.0), (f64::MAX, 0));
+            (self.orbit(self.center.clone()), FloatExp::from(1.0), (f64::MAX, 0));
         for (index, z) in
             orbit.iter().enumerate().skip(1).take_while(|(_, z)| plain(**z).norm_sqr() < 4.0)
         {
@@ -180,7 +180,7 @@ impl Place {
     }
 
     /// From z₀ up to the first point past the bailout, or to the limit.
-    fn orbit(&self, point: Big) -> Vec<Cx<Wide>> {
+    fn orbit(&self, point: Big) -> Vec<Cx<FloatExp>> {
         let Power { fold, exponent } = self.power;
         let more = 64 + if self.julia.is_some() { self.depth * (exponent as usize - 1) } else { 0 };
         let (bits, point) = (self.depth + PLACES + more, point.map(|part| part << more));
@@ -188,7 +188,7 @@ impl Place {
             Some(c) => (point, fixed(c, bits)),
             None => (Big::default(), point),
         };
-        let mut orbit = vec![wide(&z, bits)];
+        let mut orbit = vec![floatexp(&z, bits)];
         while !self.escapes(&orbit) && orbit.len() as u64 <= self.max_iter {
             let [x, y] = z;
             let folded = match fold {
@@ -199,22 +199,22 @@ impl Place {
             let [x, y] =
                 (1..exponent).fold(folded.clone(), |power, _| times(&power, &folded, bits));
             z = [x + &c[0], y + &c[1]];
-            orbit.push(wide(&z, bits));
+            orbit.push(floatexp(&z, bits));
         }
         orbit
     }
 
-    fn escapes(&self, orbit: &[Cx<Wide>]) -> bool {
+    fn escapes(&self, orbit: &[Cx<FloatExp>]) -> bool {
         orbit.last().is_some_and(|&z| plain(z).norm_sqr() > self.bailout * self.bailout)
     }
 
-    fn count(&self, orbit: &[Cx<Wide>]) -> f64 {
+    fn count(&self, orbit: &[Cx<FloatExp>]) -> f64 {
         if self.escapes(orbit) { orbit.len() as f64 - 1.0 } else { f64::INFINITY }
     }
 
     /// How half of the last |z|² grows for a pixel to the right and a pixel down.
-    fn gradient(&self, orbit: &[Cx<Wide>]) -> Cx {
-        let (pixel, zero) = (Wide::new(1.0, -(self.depth as f64)), Wide::ZERO);
+    fn gradient(&self, orbit: &[Cx<FloatExp>]) -> Cx {
+        let (pixel, zero) = (FloatExp::new(1.0, -(self.depth as f64)), FloatExp::ZERO);
         let (axes, still) =
             ([Cx::new(pixel, zero), Cx::new(zero, -pixel)], [Cx::new(zero, zero); 2]);
         let (first, shifts) = if self.julia.is_some() { (axes, still) } else { (still, axes) };

@@ -5,7 +5,7 @@ use super::pixels::{Block, VECTORS, evaluate};
 use super::route::Entry;
 use super::segment::{Method, Segment, Segments};
 use super::skip::Skip;
-use crate::base::number::{Cx, Scaled, Wide};
+use crate::base::number::{Cx, FloatExp, Scaled};
 use crate::base::simd::{Lanes, Simd, vectorized};
 
 /// A way along a reference.
@@ -61,7 +61,7 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
                 pixels.trail =
                     pixels.trail_after(pixels.trail, pixels.z.in_units_of(zero), 0.0, trail);
             }
-            pixels.normalise(Wide::ZERO.exponent, task);
+            pixels.normalise(FloatExp::ZERO.exponent, task);
             let (z, origin) = (pixels.z.mantissa, Cx::new(zero, zero));
             for tangent in &mut pixels.tangents[..task.tangents] {
                 [*tangent] = task.power.carry(z, [*tangent], [origin]);
@@ -108,7 +108,7 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
         for (i, pixels) in block.iter().enumerate() {
             let mut leaves = pixels.limit.le(pixels.count + steps);
             if segment.rebases {
-                let Wide { mantissa, exponent } = segment.bound;
+                let FloatExp { mantissa, exponent } = segment.bound;
                 let norm = pixels.z.in_units_of(self.splat(exponent)).norm_sqr();
                 leaves = leaves | self.splat(mantissa * mantissa).lt(norm);
             }

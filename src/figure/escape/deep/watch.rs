@@ -1,6 +1,6 @@
 //! What is followed along a reference orbit to tell how precise it must be, and where it can end.
 
-use crate::base::number::{Cx, Scaled, Wide};
+use crate::base::number::{Cx, FloatExp, Scaled};
 use crate::figure::escape::kernel::{Fold, Power};
 
 /// The size of a trapping disc, beside that of its centre. A cycle that attracts by less than this
@@ -16,8 +16,8 @@ pub fn slope(exponent: u32, z: Scaled) -> Scaled {
 
 /// What the fold at `z` does to the sign of each part of a difference.
 #[inline(always)]
-pub fn fold_signs(fold: Fold, z: Cx<Wide>) -> Cx {
-    let sign = |part: Wide| if part.mantissa < 0.0 { -1.0 } else { 1.0 };
+pub fn fold_signs(fold: Fold, z: Cx<FloatExp>) -> Cx {
+    let sign = |part: FloatExp| if part.mantissa < 0.0 { -1.0 } else { 1.0 };
     match fold {
         Fold::None => Cx::new(1.0, 1.0),
         Fold::Conjugate => Cx::new(1.0, -1.0),
@@ -39,7 +39,7 @@ pub struct Sensitivity {
     /// For a move along each axis. Without a fold, the first says it all.
     tangents: [Scaled; 2],
     /// The most that any earlier error in c or in the start has grown.
-    pub growth: Wide,
+    pub growth: FloatExp,
 }
 
 impl Sensitivity {
@@ -50,7 +50,7 @@ impl Sensitivity {
     }
 
     #[inline(always)]
-    pub fn step(&mut self, z: Cx<Wide>) {
+    pub fn step(&mut self, z: Cx<FloatExp>) {
         let signs = fold_signs(self.power.fold, z);
         let slope = slope(self.power.exponent, reflected(z.into(), signs));
         let count = if self.power.fold == Fold::None { 1 } else { 2 };
@@ -67,7 +67,7 @@ impl Sensitivity {
     }
 
     #[inline(always)]
-    pub fn derivative(&self) -> Wide {
+    pub fn derivative(&self) -> FloatExp {
         let first = self.tangents[0].magnitude();
         if self.power.fold == Fold::None { first } else { first.max(self.tangents[1].magnitude()) }
     }
@@ -86,15 +86,15 @@ pub struct CycleFinder {
 struct Disc {
     center: Scaled,
     /// Of the centre.
-    size: Wide,
+    size: FloatExp,
     /// Of a disc about the orbit's latest point that holds this one's image.
-    image_radius: Wide,
+    image_radius: FloatExp,
 }
 
 impl CycleFinder {
     /// Takes each point in turn, with its magnitude.
     #[inline(always)]
-    pub fn is_caught(&mut self, exponent: u32, index: u64, z: Scaled, size: Wide) -> bool {
+    pub fn is_caught(&mut self, exponent: u32, index: u64, z: Scaled, size: FloatExp) -> bool {
         if index >= self.expires {
             (self.disc, self.expires) = (None, 2 * index + 16);
         }

@@ -4,7 +4,7 @@
 //! until the orbit comes so near to zero that its digits cancel. A waypoint then sets it right.
 //! That is every twenty steps at worst, and every few thousand in the orbits that are long.
 
-use crate::base::number::{BigComplex, Cx, Double, Float, Scaled, Wide};
+use crate::base::number::{BigComplex, Cx, Double, Float, FloatExp, Scaled};
 use crate::figure::escape::kernel::{Fold, Power};
 
 /// The relative error that a stored point may have. Pixels multiply millions of points together,
@@ -39,14 +39,14 @@ impl Point {
     }
 
     #[inline(always)]
-    pub fn wide(&self) -> Cx<Wide> {
+    pub fn floatexp(&self) -> Cx<FloatExp> {
         let [re, im] = self.exponents.map(f64::from);
-        Cx::new(Wide::new(self.value.re.high, re), Wide::new(self.value.im.high, im))
+        Cx::new(FloatExp::new(self.value.re.high, re), FloatExp::new(self.value.im.high, im))
     }
 
     #[inline(always)]
     pub fn scaled(&self) -> Scaled {
-        self.wide().into()
+        self.floatexp().into()
     }
 
     /// With the coordinates that are out of range as zero, or as infinite.

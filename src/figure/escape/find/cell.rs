@@ -5,7 +5,7 @@
 
 use super::reference::Reference;
 use super::{Vector, ZERO, apply, circumradius, coordinates, cross, length};
-use crate::base::number::{Cx, Real, Wide};
+use crate::base::number::{Cx, FloatExp, Real};
 use crate::figure::escape::kernel::{Fold, Power};
 
 /// A root on the border of two cells must not be rounded out of both.
@@ -27,9 +27,9 @@ struct Image {
     place: usize,
     delta: Vector,
     tangents: [Vector; 2],
-    error: Wide,
+    error: FloatExp,
     /// No point is further than this from `z`.
-    radius: Wide,
+    radius: FloatExp,
 }
 
 impl Image {
@@ -39,8 +39,8 @@ impl Image {
         place: 0,
         delta: ZERO,
         tangents: [ZERO; 2],
-        error: Wide::ZERO,
-        radius: Wide::ZERO,
+        error: FloatExp::ZERO,
+        radius: FloatExp::ZERO,
     };
 }
 
@@ -49,10 +49,10 @@ impl Image {
 #[derive(Clone, Copy)]
 struct Trap {
     centers: Image,
-    radius: Wide,
+    radius: FloatExp,
     /// Of discs about the latest points that hold their images, until that is too large ever to
     /// fit again.
-    image_radius: Option<Wide>,
+    image_radius: Option<FloatExp>,
 }
 
 /// A stretch of steps, twice as long as the last, as in Brent's method. Each has its own trap.
@@ -83,7 +83,7 @@ pub struct Cell {
     /// From its centre to the middles of two sides.
     pub axes: [Vector; 2],
     /// From its centre to its furthest corner.
-    pub radius: Wide,
+    pub radius: FloatExp,
     image: Image,
     /// The last image that was as good as linear.
     heirloom: Image,
@@ -93,9 +93,9 @@ pub struct Cell {
 
 /// For a point at a distance `size` from zero, how far a step can take another that is `radius`
 /// from it: the linear part for each unit of radius, and the rest.
-fn spread(power: Power, size: Wide, radius: Wide) -> (Wide, Wide) {
+fn spread(power: Power, size: FloatExp, radius: FloatExp) -> (FloatExp, FloatExp) {
     let (p, degree) = (power.exponent, f64::from(power.exponent));
-    let pairs = Wide::from(degree * (degree - 1.0) / 2.0);
+    let pairs = FloatExp::from(degree * (degree - 1.0) / 2.0);
     (size.powi(p - 1) * degree.into(), pairs * radius * radius * (size + radius).powi(p - 2))
 }
 
@@ -153,13 +153,13 @@ impl Cell {
             // The part of the parallelogram that is across an axis is folded the other way.
             let ([u, v], z) = (image.tangents, image.z);
             for (u, v, z) in [(u.re, v.re, z.re), (u.im, v.im, z.im)] {
-                let across = (u.abs() + v.abs() - z.abs()).max(Wide::ZERO);
+                let across = (u.abs() + v.abs() - z.abs()).max(FloatExp::ZERO);
                 image.error = image.error + across + across;
             }
         }
         let size = length(image.z);
         if let Some(Trap { image_radius: Some(radius), .. }) = &mut self.trap {
-            *radius = *radius * spread(power, size + image.radius + *radius, Wide::ZERO).0;
+            *radius = *radius * spread(power, size + image.radius + *radius, FloatExp::ZERO).0;
         }
         let (slope, curve) = spread(power, size, image.radius);
         image.error = slope * image.error + curve;
@@ -188,7 +188,7 @@ impl Cell {
             if let Some(Trap { image_radius, .. }) = &mut self.trap {
                 // Wherever a leap is allowed, its slope is right to one part in a hundred.
                 let is_allowed =
-                    |&radius: &Wide| leap.error(delta + image.radius + radius, shift).is_some();
+                    |&radius: &FloatExp| leap.error(delta + image.radius + radius, shift).is_some();
                 *image_radius =
                     image_radius.filter(is_allowed).map(|radius| radius * slope * 1.01.into());
             }
@@ -214,14 +214,14 @@ impl Cell {
     }
 
     /// Takes the latest point's distance from zero.
-    fn is_caught(&mut self, distance: Wide) -> bool {
+    fn is_caught(&mut self, distance: FloatExp) -> bool {
         let now = self.image;
         if let Some(Trap { centers: then, radius, image_radius }) = &mut self.trap {
             image_radius.take_if(|radius| radius.exponent >= 0.0);
-            let room =
-                image_radius.map_or(Wide::ZERO, |taken| *radius - taken - now.error - then.error);
+            let room = image_radius
+                .map_or(FloatExp::ZERO, |taken| *radius - taken - now.error - then.error);
             let turn = || circumradius([0, 1].map(|i| now.tangents[i] - then.tangents[i]));
-            if room > Wide::ZERO && length(now.z - then.z) + turn() < room {
+            if room > FloatExp::ZERO && length(now.z - then.z) + turn() < room {
                 return true;
             }
             // The point nearest to zero is where a small copy of the set is magnified the most.
@@ -235,7 +235,7 @@ impl Cell {
     }
 
     /// Whether a round ends here in which an image of some size has stopped growing.
-    fn is_stagnant(&mut self, distance: Wide) -> bool {
+    fn is_stagnant(&mut self, distance: FloatExp) -> bool {
         let [now, before] = self.round.shares;
         let now = now.max((self.image.radius / distance).to_float());
         self.round.shares[0] = now;
@@ -256,7 +256,7 @@ impl Cell {
     /// The offset at which the parallelogram has its zero, or the nearest one in the cell.
     pub fn root(&self) -> Vector {
         let Image { z, tangents, .. } = self.image;
-        if cross(tangents[0], tangents[1]) == Wide::ZERO {
+        if cross(tangents[0], tangents[1]) == FloatExp::ZERO {
             return self.offset;
         }
         let [s, t] = coordinates(tangents, -z).map(|s| s.clamp(-1.0, 1.0).into());

@@ -17,7 +17,7 @@ use super::settings::{Settings, Variety};
 use super::survey;
 use crate::base::context::Context;
 use crate::base::error::{Result, refuse};
-use crate::base::number::{Cx, Real, Wide};
+use crate::base::number::{Cx, FloatExp, Real};
 use crate::picture::settings::PictureSettings;
 use crate::picture::subject::Need;
 use crate::picture::view::Viewport;
@@ -47,17 +47,17 @@ pub fn find(
     Ok((search::lowest_period(power, &viewport, longest, context)?, viewport))
 }
 
-type Vector = Cx<Wide>;
+type Vector = Cx<FloatExp>;
 
-const ZERO: Vector = Cx::new(Wide::ZERO, Wide::ZERO);
+const ZERO: Vector = Cx::new(FloatExp::ZERO, FloatExp::ZERO);
 
 #[inline(always)]
-fn length(vector: Vector) -> Wide {
+fn length(vector: Vector) -> FloatExp {
     vector.norm_sqr().sqrt()
 }
 
 #[inline(always)]
-fn cross(a: Vector, b: Vector) -> Wide {
+fn cross(a: Vector, b: Vector) -> FloatExp {
     a.re.mul_add(b.im, -(a.im * b.re))
 }
 
@@ -67,11 +67,11 @@ fn coordinates([u, v]: [Vector; 2], sum: Vector) -> [f64; 2] {
 }
 
 fn axes() -> [Vector; 2] {
-    [Cx::new(1.0.into(), Wide::ZERO), Cx::new(Wide::ZERO, 1.0.into())]
+    [Cx::new(1.0.into(), FloatExp::ZERO), Cx::new(FloatExp::ZERO, 1.0.into())]
 }
 
 /// The distance from the centre of a parallelogram to its furthest corner.
-fn circumradius([u, v]: [Vector; 2]) -> Wide {
+fn circumradius([u, v]: [Vector; 2]) -> FloatExp {
     (u + v).norm_sqr().max((u - v).norm_sqr()).sqrt()
 }
 

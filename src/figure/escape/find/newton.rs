@@ -8,7 +8,7 @@ use super::orbit::{BigOrbit, exponent};
 use super::{Vector, length};
 use crate::base::context::{Context, Stage};
 use crate::base::error::Result;
-use crate::base::number::{Cx, Decimal, Scaled, Wide};
+use crate::base::number::{Cx, Decimal, FloatExp, Scaled};
 use crate::base::option::ExactPoint;
 use crate::figure::escape::kernel::{Fold, Power};
 use dashu_int::IBig;
@@ -36,7 +36,7 @@ impl Fixed {
     }
 
     pub fn plus(&self, offset: Vector) -> Self {
-        let fixed = |part: Wide| match part.mantissa == 0.0 {
+        let fixed = |part: FloatExp| match part.mantissa == 0.0 {
             true => IBig::ZERO,
             false => {
                 let mantissa = IBig::from((part.mantissa * (1u64 << 52) as f64) as i64);
@@ -49,7 +49,7 @@ impl Fixed {
 
     pub fn minus(&self, other: &Self) -> Vector {
         let own = self.with_places(other.places);
-        let [re, im] = [0, 1].map(|i| wide(&(&own.parts[i] - &other.parts[i]), other.places));
+        let [re, im] = [0, 1].map(|i| floatexp(&(&own.parts[i] - &other.parts[i]), other.places));
         Cx::new(re, im)
     }
 
@@ -65,9 +65,9 @@ fn shifted(value: &IBig, bits: i64) -> IBig {
     if bits < 0 { value >> -bits as usize } else { value << bits as usize }
 }
 
-fn wide(value: &IBig, places: i64) -> Wide {
+fn floatexp(value: &IBig, places: i64) -> FloatExp {
     let excess = value.unsigned_abs().bit_len() as i64 - 64;
-    Wide::new(shifted(value, -excess).to_f64().value(), (excess - places) as f64)
+    FloatExp::new(shifted(value, -excess).to_f64().value(), (excess - places) as f64)
 }
 
 /// A c whose orbit is back at zero after `period` steps.
@@ -77,7 +77,7 @@ pub struct Nucleus {
     pub(super) c: Fixed,
     /// How many times smaller than the whole set its copy is, where it is widest and where it is
     /// narrowest. They differ only with a fold.
-    pub reduction: [Wide; 2],
+    pub reduction: [FloatExp; 2],
     /// The direction in which it is narrowest, in radians.
     pub narrowest: f64,
     /// Whether it is a bud on a larger part of the set, and no copy of the whole.
@@ -153,7 +153,7 @@ fn pass(
         BigOrbit::new(power, &c.parts, c.places, context.worker.level).with_derivative(bits);
     let degree = f64::from(power.exponent);
     // |λ|, and the gradient of its logarithm, over p − 1.
-    let (mut multiplier, mut gradient) = (Wide::from(1.0), [Wide::ZERO; 2]);
+    let (mut multiplier, mut gradient) = (FloatExp::from(1.0), [FloatExp::ZERO; 2]);
     orbit.step();
     for index in 1..period {
         context.worker.check()?;
@@ -161,7 +161,7 @@ fn pass(
             context.report(Stage::Nucleus, index, period);
         }
         let (z, norm) = (orbit.point, orbit.point.norm_sqr());
-        if orbit.has_escaped() || norm == Wide::ZERO {
+        if orbit.has_escaped() || norm == FloatExp::ZERO {
             return Ok(None);
         }
         multiplier = multiplier * norm.sqrt().powi(power.exponent - 1) * degree.into();
@@ -180,12 +180,12 @@ fn pass(
     let c = Fixed { parts: [0, 1].map(|i| &c.parts[i] - &step[i]), places: c.places };
 
     let [u, mut v] = orbit.tangents;
-    let mut area = wide(&determinant.unsigned_abs().into(), 2 * tangent_places);
-    let unit = Wide::exp2(multiplier.log2() / (degree - 1.0));
-    let from_axis = wide(&c.parts[1], c.places) * unit * length(u);
+    let mut area = floatexp(&determinant.unsigned_abs().into(), 2 * tangent_places);
+    let unit = FloatExp::exp2(multiplier.log2() / (degree - 1.0));
+    let from_axis = floatexp(&c.parts[1], c.places) * unit * length(u);
     if power.fold == Fold::Absolute && from_axis.exponent < -NUCLEUS_BITS as f64 / 2.0 {
         // The real axis is a crease, with no derivative across it, and its ships are in proportion.
-        (v, area, gradient[1]) = (Cx::new(-u.im, u.re), u.norm_sqr(), Wide::ZERO);
+        (v, area, gradient[1]) = (Cx::new(-u.im, u.re), u.norm_sqr(), FloatExp::ZERO);
     }
     // J is a turn and a scaling of δc, plus another of its mirror image.
     let (direct, mirrored) = (u - Cx::new(-v.im, v.re), u + Cx::new(-v.im, v.re));

@@ -97,7 +97,7 @@ impl BigOrbit {
         // get shorter along the orbit.
         let places = (self.places - self.growth()).max(FEWEST_PLACES);
         self.arithmetic.pow_add(&mut self.z, self.power.exponent, Some(&self.c), places);
-        self.point = self.z.to_wide();
+        self.point = self.z.to_floatexp();
     }
 
     /// tangent ← p·z^(p−1)·tangent + axis, where z has been folded by mirroring these parts.

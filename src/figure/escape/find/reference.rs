@@ -2,7 +2,7 @@
 
 use super::orbit::BigOrbit;
 use super::{Vector, ZERO, axes, circumradius, length};
-use crate::base::number::Wide;
+use crate::base::number::FloatExp;
 use crate::figure::escape::kernel::{Fold, Power};
 
 /// A leap is for differences that stay under this share of the reference's points, all told.
@@ -17,12 +17,12 @@ pub struct Leap {
     pub a: [Vector; 2],
     pub b: [Vector; 2],
     /// Over its steps, the sums of |a|, |b| and |b|²/|a|, each times (p − 1)/|z|.
-    sums: [Wide; 3],
+    sums: [FloatExp; 3],
 }
 
 impl Leap {
     /// A bound on what the linear map leaves out, for δ and δc up to these sizes.
-    pub fn error(&self, delta: Wide, shift: Wide) -> Option<Wide> {
+    pub fn error(&self, delta: FloatExp, shift: FloatExp) -> Option<FloatExp> {
         let [by_delta, by_shift, by_shift_squared] = self.sums;
         let squares = by_delta * delta * delta + by_shift_squared * shift * shift;
         (by_delta * delta + by_shift * shift < MAX_SHARE.into())
@@ -32,7 +32,7 @@ impl Leap {
     /// Adds the step from `z`.
     fn lengthen(&mut self, power: Power, z: Vector) {
         let (a, b) = (length(self.a[0]), circumradius(self.b));
-        let weight = Wide::from(f64::from(power.exponent - 1)) / length(z);
+        let weight = FloatExp::from(f64::from(power.exponent - 1)) / length(z);
         for (sum, term) in self.sums.iter_mut().zip([a, b, b * b / a]) {
             *sum = *sum + term * weight;
         }
@@ -50,14 +50,14 @@ pub struct Reference {
     pub leaps: Vec<Leap>,
     /// The leap to the last point, while the view is small enough for one so long.
     growing: Option<Leap>,
-    view_radius: Wide,
+    view_radius: FloatExp,
 }
 
 impl Reference {
-    pub fn new(power: Power, mut orbit: BigOrbit, view_radius: Wide) -> Self {
+    pub fn new(power: Power, mut orbit: BigOrbit, view_radius: FloatExp) -> Self {
         orbit.step();
         // The Burning Ship's creases may lie anywhere along the way.
-        let empty = Leap { end: 1, a: axes(), b: [ZERO; 2], sums: [Wide::ZERO; 3] };
+        let empty = Leap { end: 1, a: axes(), b: [ZERO; 2], sums: [FloatExp::ZERO; 3] };
         let (points, growing) =
             (vec![ZERO, orbit.point], (power.fold != Fold::Absolute).then_some(empty));
         Self { power, orbit, points, leaps: Vec::new(), growing, view_radius }

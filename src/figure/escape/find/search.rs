@@ -11,7 +11,7 @@ use super::reference::Reference;
 use super::{Vector, ZERO, length};
 use crate::base::context::{Context, Stage};
 use crate::base::error::{Result, refuse};
-use crate::base::number::{Cx, Wide};
+use crate::base::number::{Cx, FloatExp};
 use crate::figure::escape::kernel::Power;
 use crate::picture::view::Viewport;
 use std::collections::BTreeMap;
@@ -62,7 +62,8 @@ pub fn lowest_period(
 ) -> Result<Nucleus> {
     let axes = [0, 1].map(|i| {
         let (axis, half) = (viewport.axes()[i], f64::from(viewport.size[i]) / 2.0);
-        Cx::new(Wide::from(axis.re * half), Wide::from(axis.im * half)).scale(viewport.pixel)
+        Cx::new(FloatExp::from(axis.re * half), FloatExp::from(axis.im * half))
+            .scale(viewport.pixel)
     });
     let view = Cell::new(ZERO, axes);
     let center = Fixed::of(&viewport.center, depth(&view) - FINEST_CELL as i64 + GUARD_BITS);

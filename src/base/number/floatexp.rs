@@ -9,12 +9,12 @@ const ZERO_EXPONENT: f64 = -1e15;
 
 /// `mantissa · 2^exponent`, with the mantissa's size in [1, 2), or zero.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Wide<T = f64> {
+pub struct FloatExp<T = f64> {
     pub mantissa: T,
     pub exponent: T,
 }
 
-impl<T: Float> Wide<T> {
+impl<T: Float> FloatExp<T> {
     /// `value · 2^exponent`. A subnormal `value` counts as zero.
     #[inline(always)]
     pub fn new(value: T, exponent: T) -> Self {
@@ -44,7 +44,7 @@ fn greater<T: Real>(a: T, b: T) -> T {
     (a - b).if_negative(b, a)
 }
 
-impl Wide {
+impl FloatExp {
     pub const ZERO: Self = Self { mantissa: 0.0, exponent: ZERO_EXPONENT };
 
     pub fn log2(self) -> f64 {
@@ -79,21 +79,21 @@ impl Wide {
     }
 }
 
-impl From<f64> for Wide {
+impl From<f64> for FloatExp {
     #[inline(always)]
     fn from(value: f64) -> Self {
         Self::from_float(value)
     }
 }
 
-impl PartialOrd for Wide {
+impl PartialOrd for FloatExp {
     #[inline(always)]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         (*self - *other).mantissa.partial_cmp(&0.0)
     }
 }
 
-impl Div for Wide {
+impl Div for FloatExp {
     type Output = Self;
     #[inline(always)]
     fn div(self, other: Self) -> Self {
@@ -101,7 +101,7 @@ impl Div for Wide {
     }
 }
 
-impl<T: Float> Add for Wide<T> {
+impl<T: Float> Add for FloatExp<T> {
     type Output = Self;
     #[inline(always)]
     fn add(self, other: Self) -> Self {
@@ -111,7 +111,7 @@ impl<T: Float> Add for Wide<T> {
     }
 }
 
-impl<T: Float> Sub for Wide<T> {
+impl<T: Float> Sub for FloatExp<T> {
     type Output = Self;
     #[inline(always)]
     fn sub(self, other: Self) -> Self {
@@ -119,7 +119,7 @@ impl<T: Float> Sub for Wide<T> {
     }
 }
 
-impl<T: Float> Mul for Wide<T> {
+impl<T: Float> Mul for FloatExp<T> {
     type Output = Self;
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
@@ -127,7 +127,7 @@ impl<T: Float> Mul for Wide<T> {
     }
 }
 
-impl<T: Float> Neg for Wide<T> {
+impl<T: Float> Neg for FloatExp<T> {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
@@ -135,12 +135,12 @@ impl<T: Float> Neg for Wide<T> {
     }
 }
 
-impl<T: Float> super::real::Sealed for Wide<T> {}
+impl<T: Float> super::real::Sealed for FloatExp<T> {}
 
-impl<T: Float> Real for Wide<T> {
+impl<T: Float> Real for FloatExp<T> {
     #[inline(always)]
     fn constant(self, value: f64) -> Self {
-        let Wide { mantissa, exponent } = Wide::from(value);
+        let FloatExp { mantissa, exponent } = FloatExp::from(value);
         Self {
             mantissa: self.mantissa.constant(mantissa),
             exponent: self.mantissa.constant(exponent),
@@ -177,14 +177,14 @@ mod tests {
         #![proptest_config(crate::base::testing::seeded(500))]
         #[test]
         fn is_f64_arithmetic_at_any_scale(a in -1e6..1e6f64, b in -1e3..1e3f64, shift in -5000..5000) {
-            let scale = Wide::new(1.0, f64::from(shift));
-            let (x, y) = (Wide::from(a) * scale, Wide::from(b) * scale);
+            let scale = FloatExp::new(1.0, f64::from(shift));
+            let (x, y) = (FloatExp::from(a) * scale, FloatExp::from(b) * scale);
             prop_assert_eq!(((x + y) / scale).to_float(), a + b);
             prop_assert_eq!(((x * y) / scale / scale).to_float(), a * b);
             prop_assert_eq!(((x * x).sqrt() / scale).to_float(), (a * a).sqrt());
             prop_assert_eq!(x < y, a < b);
-            prop_assert_eq!(x + Wide::ZERO * y, x);
-            prop_assert_eq!(x + -x, Wide::ZERO);
+            prop_assert_eq!(x + FloatExp::ZERO * y, x);
+            prop_assert_eq!(x + -x, FloatExp::ZERO);
         }
     }
 }
