@@ -77,6 +77,9 @@ fn operators_bind_and_behave_as_in_fractint() {
         ("1 + 2 * 3 ^ 2", real(19.0)),
         ("a = 3; -a^2", real(9.0)),
         ("2^3^2", real(64.0)),
+        ("a = 3; 2 * a^|5|", real(200.0)),
+        ("a = 3; 2 * a^-a", real(-24.0)),
+        ("a = 2; a^-a + 8 * a^-2 + 8 * a^(-a)", real(4.25)),
         ("8 / 4 / 2 - 1 - 1", real(-1.0)),
         ("|(3,4)| + |1 - (|2|)|", real(34.0)),
         ("1 || 0 && 0", real(0.0)),
@@ -431,6 +434,21 @@ fn a_list_may_end_with_a_slash() {
     for words in ["center-mag=-0.5/0/0.7/1/90", "corners=-2/1/-1/1", "invert=1/0/0", "maxiter=9"] {
         assert_eq!(par(&format!("{words}/"), "").to_toml(), par(words, "").to_toml());
     }
+}
+
+#[test]
+fn a_view_may_end_with_a_zero_too_many() {
+    let scene = |extra| par(&format!("center-mag=0/0/1/1/20/5{extra}"), "").to_toml();
+    assert_eq!(scene("/0"), scene(""));
+}
+
+#[test]
+fn a_formula_is_found_in_the_other_set_that_is_named() {
+    let folder = Folder::new();
+    folder.write("old.par", "frm:Cube { z = z^3 + pixel, |z| < 4 }");
+    folder.write("a.par", "A { type=formula formulafile=old.par formulaname=cube }");
+    let scene = Scene::open(folder.path("a.par")).unwrap();
+    assert_eq!(scene.get("formula").unwrap(), "z = z^3 + pixel, |z| < 4");
 }
 
 #[test]

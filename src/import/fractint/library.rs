@@ -45,7 +45,7 @@ impl<'a> Neighbors<'a> {
             let folders = own.iter().chain(&outer).filter(is_usual);
             let paths = own.iter().cloned().chain(folders.flat_map(|path| text::list_folder(path)));
             let is_useful = |path: &PathBuf| {
-                ["frm", "l", "ifs", "map"].iter().any(|own| is(path.extension(), own))
+                ["frm", "l", "ifs", "map", "par"].iter().any(|own| is(path.extension(), own))
                     && text::is_file(path)
             };
             paths.filter(is_useful).map(|path| File { path, text: OnceCell::new() }).collect()
@@ -99,7 +99,10 @@ impl<'a> Library<'a> {
         if let Some(found) = search(None, self.text) {
             return found;
         }
-        let named = file.and_then(|file| self.neighbors.file(file, kind.extension()));
+        // Some sets name the other `.par` file that holds their formula.
+        let beside =
+            |file| [kind.extension(), "par"].iter().find_map(|own| self.neighbors.file(file, own));
+        let named = file.and_then(beside);
         if let Some(unreadable) = named.filter(|file| file.text().is_none()) {
             text::read_file(&unreadable.path)?;
         }

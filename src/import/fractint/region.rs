@@ -51,7 +51,8 @@ fn from_center(numbers: &[Decimal], aspect: f64, picture: &mut PictureSettings) 
     let [x, y, magnification, rest @ ..] = numbers else {
         refuse!("it needs x/y/magnification");
     };
-    if magnification.is_zero() || rest.len() > 3 || rest.iter().any(|n| !n.to_f64().is_finite()) {
+    let has_extra = rest.iter().skip(3).any(|extra| !extra.is_zero());
+    if magnification.is_zero() || has_extra || rest.iter().any(|n| !n.to_f64().is_finite()) {
         refuse!(
             "it is x/y/magnification/stretch/rotation/skew, with a magnification that is not 0"
         );

@@ -4,6 +4,8 @@
 //!
 //! - `-` and `^` bind alike, from the left, so `-z^2` is `(-z)^2` and `a^b^c` is `(a^b)^c`.
 //!   `&&` and `||` bind alike too.
+//! - A `-` or `|…|` straight after `^` makes the power early, of the two values before it. So
+//!   `k*z^|z|` is `(k^z)*|z|`. A sign that is part of a number does not.
 //! - An assignment opens a bracket that never closes, so `(a = b) * c` assigns the product.
 
 use super::functions::{self, Functions, Primitive};
@@ -108,12 +110,16 @@ impl<'a> Reader<'a> {
                 (Token::Name(name), _) => Expression::Variable(variable(name).into()),
                 (Token::Sign("+") | Token::LineEnd, _) => continue,
                 (Token::Sign("-"), _) => {
+                    if !matches!(next, Some(Token::Number(_))) {
+                        self.raise_early()?;
+                    }
                     self.defer(Operation::Call(NEGATE), Binding::Power, offset);
                     may_assign = false;
                     continue;
                 }
                 (Token::Sign(bracket @ ("(" | "|")), _) => {
                     if *bracket == "|" {
+                        self.raise_early()?;
                         self.defer(
                             Operation::Call(Primitive::Plain(Function::Norm)),
                             Binding::Power,
@@ -166,6 +172,20 @@ impl<'a> Reader<'a> {
         Ok(false)
     }
 
+    /// Applies a power whose exponent is yet to come. With only one value before it, Fractint reads
+    /// past the end of its stack, so the power is left to mean what it says.
+    fn raise_early(&mut self) -> Result<()> {
+        let rank = (self.level(), Binding::Power);
+        let is_waiting = self.pending.last().is_some_and(|last| {
+            last.rank == rank && matches!(last.operation, Operation::Binary(_))
+        });
+        if self.functions.raises_early && is_waiting && self.operands.len() >= 2 {
+            let power = self.pending.pop().expect("it is waiting");
+            self.apply(power)?;
+        }
+        Ok(())
+    }
+
     fn level(&self) -> usize {
         self.brackets.len() + self.assignments
     }
@@ -176,32 +196,35 @@ impl<'a> Reader<'a> {
 
     /// Applies the operations that bind at least as tightly as `rank`.
     fn reduce(&mut self, rank: (usize, Binding)) -> Result<()> {
-        while let Some(Pending { operation, offset, .. }) =
-            self.pending.pop_if(|last| last.rank >= rank)
-        {
-            let mut pop = || self.operands.pop().expect("an operand follows each operation");
-            let (last, mut depth) = pop();
-            let term = match (operation, last) {
-                (Operation::Binary(operator), right) => {
-                    let (left, left_depth) = pop();
-                    depth = depth.max(left_depth);
-                    Expression::Binary(operator, [left, right].into())
-                }
-                // The sign is a part of the number, so its imaginary part stays +0.
-                (Operation::Call(NEGATE), Expression::Number(value)) => {
-                    Expression::Number(Cx::ZERO - value)
-                }
-                (Operation::Call(function), last) => Expression::Call(function, last.into()),
-                (Operation::Assign(name), last) => {
-                    Expression::Assign(variable(name).into(), last.into())
-                }
-            };
-            if depth == MAX_DEPTH {
-                let message = format!("operations may be nested {MAX_DEPTH} deep at most");
-                return Err(self.source.fault(offset, message));
-            }
-            self.operands.push((term, depth + 1));
+        while let Some(pending) = self.pending.pop_if(|last| last.rank >= rank) {
+            self.apply(pending)?;
         }
+        Ok(())
+    }
+
+    fn apply(&mut self, Pending { operation, offset, .. }: Pending) -> Result<()> {
+        let mut pop = || self.operands.pop().expect("an operand follows each operation");
+        let (last, mut depth) = pop();
+        let term = match (operation, last) {
+            (Operation::Binary(operator), right) => {
+                let (left, left_depth) = pop();
+                depth = depth.max(left_depth);
+                Expression::Binary(operator, [left, right].into())
+            }
+            // The sign is a part of the number, so its imaginary part stays +0.
+            (Operation::Call(NEGATE), Expression::Number(value)) => {
+                Expression::Number(Cx::ZERO - value)
+            }
+            (Operation::Call(function), last) => Expression::Call(function, last.into()),
+            (Operation::Assign(name), last) => {
+                Expression::Assign(variable(name).into(), last.into())
+            }
+        };
+        if depth == MAX_DEPTH {
+            let message = format!("operations may be nested {MAX_DEPTH} deep at most");
+            return Err(self.source.fault(offset, message));
+        }
+        self.operands.push((term, depth + 1));
         Ok(())
     }
 }

@@ -75,7 +75,7 @@ fn primitive(name: &str) -> Option<Primitive> {
     PRIMITIVES.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, found)| *found)
 }
 
-/// What the names of functions mean in one formula.
+/// What the names of functions, and the operator `^`, mean in one formula.
 #[derive(Clone, Copy)]
 pub struct Functions {
     /// `fn1` to `fn4`.
@@ -84,6 +84,8 @@ pub struct Functions {
     pub keeps_last_square: bool,
     /// What every power of zero is.
     pub power_of_zero: Cx,
+    /// Whether `^` is [applied early](super::expression) when a `-` or a `|` follows it.
+    pub raises_early: bool,
 }
 
 impl Default for Functions {
@@ -93,6 +95,7 @@ impl Default for Functions {
             chosen: chosen.map(Primitive::Plain),
             keeps_last_square: false,
             power_of_zero: Cx::ZERO,
+            raises_early: false,
         }
     }
 }

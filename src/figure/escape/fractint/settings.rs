@@ -96,7 +96,7 @@ impl Settings {
         let part = |index: usize| parts.get(index).copied().unwrap_or(0.0);
         let mut values = std::array::from_fn(|index| Cx::new(part(2 * index), part(2 * index + 1)));
 
-        let mut functions = Functions::default();
+        let mut functions = Functions { raises_early: self.is_revised(), ..Functions::default() };
         if self.formula.is_some() && self.is_before(1900) {
             functions.power_of_zero = Cx::ONE;
         }
