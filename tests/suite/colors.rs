@@ -112,7 +112,7 @@ fn a_given_colour_shows_against_one_that_was_not_given() {
         folder.run(&format!("{line} --width 48 -o out.png"));
         decode(&folder.read("out.png"))
     };
-    folder.run("lsystem koch --width 48 -o black-on-white.png");
+    folder.run("lsystem koch-curve --color black --width 48 -o black-on-white.png");
     folder.run("mandelbrot --width 48 -o black-inside.png");
     for (line, same_as) in [
         ("lsystem flowering-plant --color black", "--background white"),
