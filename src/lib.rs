@@ -26,6 +26,7 @@
 mod base;
 #[cfg(feature = "cli")]
 mod cli;
+mod compiler;
 #[cfg(feature = "explore")]
 mod explore;
 mod figure;

@@ -77,6 +77,8 @@ impl Cancel {
 #[derive(Clone)]
 pub struct Worker {
     pub level: Level,
+    /// Whether formulas are compiled to machine code, where the system allows it.
+    pub jit: bool,
     pub cancel: Cancel,
     pub tracker: Tracker,
 }
@@ -84,7 +86,7 @@ pub struct Worker {
 impl Worker {
     /// One with the best SIMD level, whose progress nobody follows yet.
     pub fn new(cancel: Cancel) -> Self {
-        Self { level: Level::best(), cancel, tracker: Tracker::default() }
+        Self { level: Level::best(), jit: true, cancel, tracker: Tracker::default() }
     }
 
     /// Long loops poll this and return early; the pipeline then throws their band away.

@@ -2,12 +2,10 @@
 
 pub mod context;
 pub mod error;
-pub mod expr;
 pub mod geometry;
 pub mod number;
 pub mod option;
 pub mod pool;
-pub mod program;
 pub mod simd;
 #[cfg(test)]
 pub mod testing;

@@ -108,9 +108,12 @@ impl<'a, T: Send + 'static> InOrder<'a, T> {
             state: Mutex::new(state),
             changed: Condvar::new(),
         });
-        let (level, own) = (context.worker.level, shared.clone());
+        let (Worker { level, jit, .. }, own) = (&context.worker, shared.clone());
+        let (level, jit) = (*level, *jit);
         let task = Arc::new(move || {
-            own.run(|tracker| start(&work, Worker { level, cancel: own.stop.clone(), tracker }))
+            own.run(|tracker| {
+                start(&work, Worker { level, jit, cancel: own.stop.clone(), tracker })
+            })
         });
         Self { context, shared, task, taken: 0, is_tracked: false }
     }

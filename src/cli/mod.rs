@@ -74,7 +74,7 @@ fn execute(name: &str, matches: &ArgMatches, tracker: Tracker, terminal: &Termin
         .map_err(|error| error.at("--simd"))?;
     // A listing has nothing to tidy up, so an interrupt may end it at once.
     if name != "list" {
-        context.worker = Worker { level, cancel: signals::cancel_on_interrupt(), tracker };
+        context.worker = Worker { level, tracker, ..Worker::new(signals::cancel_on_interrupt()) };
     }
 
     match name {

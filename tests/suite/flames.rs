@@ -416,7 +416,7 @@ fn an_attractor_has_the_density_of_a_plain_orbit() {
 fn a_map_has_all_that_the_manual_lists() {
     let (x, pi) = (-0.75f64, std::f64::consts::PI);
     for (formula, expected) in [
-        ("x % 0.5", -0.25),
+        ("x % 0.5", 0.25),
         ("1 + 7 % a * x", 1.0 + 1.0 * x),
         ("a + b - c * d / e + f + pi", 2.0 + 3.0 - 4.0 * 5.0 / 8.0 + 7.0 + pi),
         ("x^3 + x^-a + 2^x", x.powi(3) + x.powi(-2) + x.exp2()),

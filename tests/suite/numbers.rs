@@ -137,7 +137,7 @@ fn what_is_not_a_number_is_refused_with_its_cause() {
         ("rotate", "sqrt(-1)", "imaginary part"),
         ("rotate", "1/0", "no finite value"),
         ("rotate", "tan(pi/2)", "no finite value"),
-        ("rotate", "sqr(2)", "`sqrt`"),
+        ("rotate", "sqrtt(2)", "`sqrt`"),
         ("zoom", "1e", "exponent"),
         ("zoom", "9^9^9", "out of range"),
         ("zoom", "exp(1e14)", "out of range"),

@@ -122,12 +122,6 @@ impl<S: Simd> Cx<Lanes<S>> {
         Self::new(Lanes::load(simd, &columns.re, at), Lanes::load(simd, &columns.im, at))
     }
 
-    #[inline(always)]
-    pub(crate) fn store<const LEN: usize>(self, columns: &mut Cx<[f64; LEN]>, at: usize) {
-        self.re.store(&mut columns.re, at);
-        self.im.store(&mut columns.im, at);
-    }
-
     /// `self` in the chosen lanes and `otherwise` in the rest.
     #[inline(always)]
     pub(crate) fn or(self, chosen: Mask<S>, otherwise: Self) -> Self {

@@ -17,5 +17,5 @@ pub use double::Double;
 pub use floatexp::FloatExp;
 pub use lane::Lane;
 pub use random::Random;
-pub use real::{Float, Real};
+pub use real::{Float, Real, Sealed};
 pub use scaled::Scaled;

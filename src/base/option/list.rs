@@ -1,6 +1,6 @@
 //! Cuts a list whose items may be expressions, and so have brackets and spaces of their own.
 
-use crate::base::expr::constant::is_imaginary_unit;
+use crate::compiler::constant::is_imaginary_unit;
 
 const OPENING: [char; 3] = ['(', '[', '{'];
 const CLOSING: [char; 3] = [')', ']', '}'];

@@ -6,9 +6,9 @@
 use super::input::{ExactPoint, Input};
 use super::list::{self, Separators};
 use crate::base::error::Result;
-use crate::base::expr::constant::{self, has_imaginary_unit};
 use crate::base::geometry::{Point, Rect};
 use crate::base::number::Decimal;
+use crate::compiler::constant::{self, has_imaginary_unit};
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 

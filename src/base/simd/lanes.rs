@@ -1,7 +1,7 @@
 //! A vector of `f64`, offering only operations that give the same bits at every level.
 
 use fearless_simd::prelude::*;
-use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
+use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Shl, Shr, Sub};
 
 /// Lanes in the widest vector. Buffers padded to a multiple of this suit every level.
 pub const MAX_LANES: usize = 8;
@@ -220,6 +220,25 @@ macro_rules! arithmetic {
     )*};
 }
 arithmetic!(Add add, Sub sub, Mul mul, Div div);
+
+macro_rules! on_bits {
+    ($($operator:ident $method:ident($other:ident: $type:ty => $operand:expr)),*) => {$(
+        impl<S: Simd> $operator<$type> for Lanes<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, $other: $type) -> Self {
+                Self(S::f64s::from_bits(self.0.to_bits().$method($operand)))
+            }
+        }
+    )*};
+}
+on_bits!(
+    BitAnd bitand(other: Lanes<S> => other.0.to_bits()),
+    BitOr bitor(other: Lanes<S> => other.0.to_bits()),
+    BitXor bitxor(other: Lanes<S> => other.0.to_bits()),
+    Shl shl(places: u32 => places),
+    Shr shr(places: u32 => places)
+);
 
 impl<S: Simd> Neg for Lanes<S> {
     type Output = Self;

@@ -5,8 +5,10 @@
 //! of a unit in the last place. With rounding, every function is within 3 such units.
 
 use super::{Lanes, Simd};
+use crate::base::number::{Lane, Real};
 use fearless_simd::prelude::*;
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_2_PI, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2};
+use std::ops::{BitAnd, BitOr, BitXor, Shl, Shr};
 
 /// What `LN_2` and `FRAC_PI_2` lose by being rounded to `f64`.
 const LN_2_REST: f64 = 2.319_046_813_846_299_6e-17;
@@ -14,6 +16,7 @@ const FRAC_PI_2_REST: f64 = 6.123_233_995_736_766e-17;
 /// Adding this rounds a number below 2⁵¹, and leaves the whole number in the sum's low bits.
 const ROUNDER: f64 = (3u64 << 51) as f64;
 const SIGN: u64 = 1 << 63;
+const MANTISSA: u64 = (1 << 52) - 1;
 
 // Each fit is in t = x², and is what follows the series' first term, over t: for the sine,
 // (sin x / x − 1) / t.
@@ -54,8 +57,54 @@ const ATAN_FIT: [f64; 11] = [
     -0.05039795739253757, 0.03807702589037067, -0.017920829591324006,
 ];
 
+/// Numbers whose bits can be worked on, as the range reductions need. Vectors are such numbers,
+/// and so are the compiler's terms, which record these functions in order to make code of them.
+pub trait Bitwise:
+    Lane
+    + BitAnd<Output = Self>
+    + BitOr<Output = Self>
+    + BitXor<Output = Self>
+    + Shl<u32, Output = Self>
+    + Shr<u32, Output = Self>
+{
+    /// A constant of the same type as `self`, with these bits.
+    fn pattern(self, bits: u64) -> Self;
+    /// The sum of the bits as whole numbers, wrapping round.
+    fn add_bits(self, other: Self) -> Self;
+    fn copysign(self, sign: Self) -> Self;
+    fn if_below(self, bound: Self, below: Self, otherwise: Self) -> Self;
+    fn if_equal(self, other: Self, equal: Self, otherwise: Self) -> Self;
+}
+
+impl<S: Simd> Bitwise for Lanes<S> {
+    #[inline(always)]
+    fn pattern(self, bits: u64) -> Self {
+        self.constant(f64::from_bits(bits))
+    }
+
+    #[inline(always)]
+    fn add_bits(self, other: Self) -> Self {
+        Self(S::f64s::from_bits(self.0.to_bits() + other.0.to_bits()))
+    }
+
+    #[inline(always)]
+    fn copysign(self, sign: Self) -> Self {
+        Lanes::copysign(self, sign)
+    }
+
+    #[inline(always)]
+    fn if_below(self, bound: Self, below: Self, otherwise: Self) -> Self {
+        self.lt(bound).select(below, otherwise)
+    }
+
+    #[inline(always)]
+    fn if_equal(self, other: Self, equal: Self, otherwise: Self) -> Self {
+        self.eq(other).select(equal, otherwise)
+    }
+}
+
 #[inline(always)]
-fn polynomial<S: Simd, const N: usize>(x: Lanes<S>, coefficients: [f64; N]) -> Lanes<S> {
+fn polynomial<T: Real, const N: usize>(x: T, coefficients: [f64; N]) -> T {
     let mut sum = x.constant(coefficients[N - 1]);
     for i in (0..N - 1).rev() {
         sum = sum.mul_add(x, x.constant(coefficients[i]));
@@ -78,15 +127,20 @@ pub(super) const LOG2_FIT: [f64; 8] = [
 
 /// The base-2 logarithm of a positive number to within 6e-8: enough for colours.
 #[inline(always)]
-pub fn quick_log2<S: Simd>(x: Lanes<S>) -> Lanes<S> {
-    let (mantissa, exponent) = x.split_exponent();
-    let t = mantissa - 1.0;
-    polynomial(t, LOG2_FIT).mul_add(t, exponent)
+pub fn quick_log2<T: Bitwise>(x: T) -> T {
+    let t = (x & x.pattern(MANTISSA) | x.constant(1.0)) - 1.0;
+    polynomial(t, LOG2_FIT).mul_add(t, exponent_of(x.abs()))
+}
+
+/// The power of two in a number whose sign bit is clear.
+#[inline(always)]
+fn exponent_of<T: Bitwise>(x: T) -> T {
+    (x >> 52 | x.constant(ROUNDER)) - (ROUNDER + 1023.0)
 }
 
 /// [`polynomial`] as two chains, of the even and the odd powers, which run side by side.
 #[inline(always)]
-fn split_polynomial<S: Simd, const N: usize>(x: Lanes<S>, coefficients: [f64; N]) -> Lanes<S> {
+fn split_polynomial<T: Real, const N: usize>(x: T, coefficients: [f64; N]) -> T {
     let (square, mut sums) = (x * x, [x; 2]);
     for i in (0..N).rev() {
         let coefficient = x.constant(coefficients[i]);
@@ -98,23 +152,21 @@ fn split_polynomial<S: Simd, const N: usize>(x: Lanes<S>, coefficients: [f64; N]
 
 /// The natural logarithm of a number that is zero, or positive and not subnormal.
 #[inline(always)]
-pub fn ln<S: Simd>(x: Lanes<S>) -> Lanes<S> {
+pub fn ln<T: Bitwise>(x: T) -> T {
     // x = mantissa · 2^exponent, with the mantissa between √½ and √2.
     const LEAST: u64 = FRAC_1_SQRT_2.to_bits();
-    let bits = x.0.to_bits() + (1f64.to_bits() - LEAST);
-    let mantissa = Lanes::<S>(S::f64s::from_bits((bits & ((1 << 52) - 1)) + LEAST));
-    let exponent =
-        Lanes::<S>(S::f64s::from_bits((bits >> 52u32) | ROUNDER.to_bits())) - (ROUNDER + 1023.0);
+    let raised = x.add_bits(x.pattern(1f64.to_bits() - LEAST));
+    let mantissa = (raised & x.pattern(MANTISSA)).add_bits(x.pattern(LEAST));
     let s = (mantissa - 1.0) / (mantissa + 1.0);
     let ln_mantissa = (s * (s * s)).mul_add(split_polynomial(s * s, ATANH_FIT), s + s);
-    let finite = exponent.mul_add(x.constant(LN_2), ln_mantissa);
-    let at_zero = x.eq(x.constant(0.0)).select(x.constant(f64::NEG_INFINITY), finite);
-    x.lt(x.constant(f64::INFINITY)).select(at_zero, x)
+    let finite = exponent_of(raised).mul_add(x.constant(LN_2), ln_mantissa);
+    let at_zero = x.if_equal(x.constant(0.0), x.constant(f64::NEG_INFINITY), finite);
+    x.if_below(x.constant(f64::INFINITY), at_zero, x)
 }
 
 /// Writes x as k·ln 2 + r, and gives k, sinh r and cosh r − 1.
 #[inline(always)]
-fn reduced_by_twos<S: Simd>(x: Lanes<S>) -> [Lanes<S>; 3] {
+fn reduced_by_twos<T: Lane>(x: T) -> [T; 3] {
     let twos = x.mul_add(x.constant(LOG2_E), x.constant(ROUNDER)) - ROUNDER;
     let rest = twos.mul_add(x.constant(-LN_2_REST), twos.mul_add(x.constant(-LN_2), x));
     let square = rest * rest;
@@ -127,12 +179,12 @@ fn reduced_by_twos<S: Simd>(x: Lanes<S>) -> [Lanes<S>; 3] {
 
 /// Two to the whole power `k + offset`, which is within the normal range.
 #[inline(always)]
-fn two_to<S: Simd>(k: Lanes<S>, offset: f64) -> Lanes<S> {
-    Lanes(S::f64s::from_bits((k + (ROUNDER + 1023.0 + offset)).0.to_bits() << 52u32))
+fn two_to<T: Bitwise>(k: T, offset: f64) -> T {
+    (k + (ROUNDER + 1023.0 + offset)) << 52
 }
 
 #[inline(always)]
-pub fn exp<S: Simd>(x: Lanes<S>) -> Lanes<S> {
+pub fn exp<T: Bitwise>(x: T) -> T {
     // In this order, the bounds let NaN through.
     let [twos, odd, even] = reduced_by_twos(x.constant(-746.0).max(x.constant(710.0).min(x)));
     // Two factors, since the power of two alone may overflow where the product does not.
@@ -143,7 +195,7 @@ pub fn exp<S: Simd>(x: Lanes<S>) -> Lanes<S> {
 
 /// The hyperbolic sine and cosine, by the formulas for a sum of angles.
 #[inline(always)]
-pub fn sinh_cosh<S: Simd>(x: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
+pub fn sinh_cosh<T: Bitwise>(x: T) -> (T, T) {
     let [twos, odd, even] = reduced_by_twos(x.constant(710.5).min(x.abs()));
     // Halves of the sine and cosine of k·ln 2, which can't overflow.
     let (growing, shrinking) = (two_to(twos, -2.0), two_to(-x.constant(64.0).min(twos), -2.0));
@@ -155,44 +207,46 @@ pub fn sinh_cosh<S: Simd>(x: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
 
 /// The sine and cosine, accurate for arguments up to about 1e12.
 #[inline(always)]
-pub fn sin_cos<S: Simd>(x: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
+pub fn sin_cos<T: Bitwise>(x: T) -> (T, T) {
     let rounded = x.mul_add(x.constant(FRAC_2_PI), x.constant(ROUNDER));
     let quarters = rounded - ROUNDER;
     let rest = quarters.mul_add(x.constant(-FRAC_PI_2), x);
     let rest = quarters.mul_add(x.constant(-FRAC_PI_2_REST), rest);
     let square = rest * rest;
-    let sin = (rest * square).mul_add(polynomial(square, SIN_FIT), rest).0.to_bits();
-    let cos = square.mul_add(polynomial(square, COS_FIT), x.constant(1.0)).0.to_bits();
+    let sin = (rest * square).mul_add(polynomial(square, SIN_FIT), rest);
+    let cos = square.mul_add(polynomial(square, COS_FIT), x.constant(1.0));
 
-    // An odd number of quarter turns swaps the two, and the next bit gives their signs.
-    let quarters = rounded.0.to_bits();
-    let swap = (sin ^ cos) & !((quarters & 1) + u64::MAX);
-    let sin = sin ^ swap ^ ((quarters << 62u32) & SIGN);
-    let cos = cos ^ swap ^ (((quarters + 1) << 62u32) & SIGN);
-    (Lanes(S::f64s::from_bits(sin)), Lanes(S::f64s::from_bits(cos)))
+    // The low bits of `rounded` count quarter turns. An odd count swaps the sine and the cosine,
+    // and the next bit gives their signs.
+    let is_even = (rounded & x.pattern(1)).add_bits(x.pattern(u64::MAX));
+    let difference = (sin ^ cos) & is_even;
+    let sin_sign = rounded << 62 & x.pattern(SIGN);
+    let cos_sign = rounded.add_bits(x.pattern(1)) << 62 & x.pattern(SIGN);
+    (cos ^ difference ^ sin_sign, sin ^ difference ^ cos_sign)
 }
 
 /// The angle of `(x, y)`, in [−π, π].
 #[inline(always)]
-pub fn atan2<S: Simd>(y: Lanes<S>, x: Lanes<S>) -> Lanes<S> {
-    let (zero, steep) = (x.constant(0.0), x.abs().lt(y.abs()));
+pub fn atan2<T: Bitwise>(y: T, x: T) -> T {
+    let zero = x.constant(0.0);
     let (rise, run) = (x.abs().min(y.abs()), y.abs().max(x.abs()));
     // An angle past π/8 is measured from the diagonal.
-    let is_diagonal = (run * (SQRT_2 - 1.0)).lt(rise);
-    let tangent = (rise - is_diagonal.keep(run)) / (run + is_diagonal.keep(rise));
-    let tangent = (!(run + rise).eq(zero)).keep(tangent);
+    let threshold = run * (SQRT_2 - 1.0);
+    let tangent =
+        (rise - threshold.if_below(rise, run, zero)) / (run + threshold.if_below(rise, rise, zero));
+    let tangent = (run + rise).if_equal(zero, zero, tangent);
     let square = tangent * tangent;
     let angle = (tangent * square).mul_add(split_polynomial(square, ATAN_FIT), tangent);
-    let angle = angle + is_diagonal.keep(x.constant(FRAC_PI_4));
-    let angle = steep.select(-angle + FRAC_PI_2, angle);
-    x.lt(zero).select(-angle + PI, angle).copysign(y)
+    let angle = angle + threshold.if_below(rise, x.constant(FRAC_PI_4), zero);
+    let angle = x.abs().if_below(y.abs(), -angle + FRAC_PI_2, angle);
+    x.if_below(zero, -angle + PI, angle).copysign(y)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::expr::constant;
     use crate::base::simd::{Level, dispatch};
+    use crate::compiler::constant;
     use proptest::prelude::*;
 
     fn evaluate(level: Level, a: f64, b: f64) -> [f64; 8] {

@@ -58,16 +58,8 @@ pub(crate) use dispatch;
 impl Level {
     /// Every level that this processor has, fastest first.
     pub fn available() -> Vec<Self> {
-        Self::up_to(fearless_simd::Level::new())
-    }
-
-    /// The level whose token this is.
-    pub fn of(simd: impl Simd) -> Self {
-        Self::up_to(simd.level())[0]
-    }
-
-    #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), expect(unused_variables))]
-    fn up_to(best: fearless_simd::Level) -> Vec<Self> {
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+        let best = fearless_simd::Level::new();
         let mut levels = Vec::new();
         #[cfg(target_arch = "x86_64")]
         {

@@ -1,6 +1,7 @@
 //! From densities to colours.
 
-use crate::base::program::{Graph, Program, Term};
+use crate::compiler::Program;
+use crate::compiler::real::{Graph, Term};
 use crate::picture::color::{Color, Tone};
 use crate::raster::sum::Film;
 

@@ -1,24 +1,23 @@
 //! An integer test, compiled to run on a batch of cells at a time.
 
 use crate::base::error::Result;
-use crate::base::expr::{self, Binary, Expr, Node, Syntax, Unary};
 use crate::base::simd::{Level, dispatch};
+use crate::compiler::library::{Function, Operator};
+use crate::compiler::syntax::{self, BitOperator, Dialect, Expr, Scope, fault};
 
 pub const BATCH: usize = 256;
 pub type Batch = [i64; BATCH];
 
-const FUNCTIONS: [&str; 2] = ["abs", "popcount"];
-
-/// One step of a stack machine.
+/// One step of a stack machine. Whole numbers need all 64 bits, which the compiler's floats lack.
 #[derive(Clone, Copy)]
 enum Op {
     X,
     Y,
     Constant(i64),
-    Abs,
-    Popcount,
-    Unary(Unary),
-    Binary(Binary),
+    Call(Function),
+    Binary(Operator),
+    Bitwise(BitOperator),
+    Choice,
 }
 
 pub struct Test(Vec<Op>);
@@ -26,43 +25,41 @@ pub struct Test(Vec<Op>);
 impl Test {
     /// `side` is the value of `n`.
     pub fn compile(text: &str, side: u32) -> Result<Self> {
+        let mut scope = Scope::of_variables(Dialect::Integer, ["x", "y"]);
+        scope.names.push(("n", Expr::real(side.into())));
         let mut test = Self(Vec::new());
-        test.push(&expr::parse(text, Syntax::Integer, &FUNCTIONS)?, side).map(|()| test)
+        test.push(&syntax::parse(text, &scope)?, text).map(|()| test)
     }
 
-    fn push(&mut self, expr: &Expr, side: u32) -> Result<()> {
-        let op = match &expr.node {
-            Node::Number(text) => {
-                let prefixed = |prefix, radix| {
-                    text.strip_prefix(prefix).map(|digits| i64::from_str_radix(digits, radix))
-                };
-                let value = prefixed("0x", 16).or(prefixed("0b", 2)).unwrap_or(text.parse());
-                Op::Constant(
-                    value.map_err(|_| expr.fault("this is not a whole number under 2^63"))?,
-                )
+    fn push(&mut self, expr: &Expr, text: &str) -> Result<()> {
+        use Function::{Abs, Negate, Not, Sign, Square};
+        let (expr, offset) = expr.located();
+        let not_whole = || fault(text, offset, "this is not a whole number under 2^63");
+        let (op, operands) = match expr {
+            Expr::Literal(value) => {
+                (Op::Constant(value.to_whole().ok_or_else(not_whole)?), &[][..])
             }
-            Node::Name("x" | "X") => Op::X,
-            Node::Name("y" | "Y") => Op::Y,
-            Node::Name("n" | "N") => Op::Constant(side.into()),
-            Node::Name(name) => {
-                return Err(expr.unknown(
-                    "name",
-                    name,
-                    ["x", "y", "n"].into_iter().chain(FUNCTIONS),
+            Expr::Number(value) => (Op::Constant(value.re as i64), &[][..]),
+            Expr::Variable(name) => (if name == "x" { Op::X } else { Op::Y }, &[][..]),
+            Expr::Call(function @ (Abs | Negate | Not | Sign | Square), operand) => {
+                (Op::Call(*function), std::slice::from_ref(&**operand))
+            }
+            Expr::Binary(operator, sides)
+                if ![Operator::Atan2, Operator::Complex].contains(operator) =>
+            {
+                (Op::Binary(*operator), &sides[..])
+            }
+            Expr::Bitwise(operator, operands) => (Op::Bitwise(*operator), &operands[..]),
+            Expr::Choice(parts) => (Op::Choice, &parts[..]),
+            _ => {
+                return Err(fault(
+                    text,
+                    offset,
+                    "a cell test has only whole numbers, and this need not be one",
                 ));
             }
-            Node::Call(name, argument) => {
-                self.push(argument, side)?;
-                if name.eq_ignore_ascii_case("abs") { Op::Abs } else { Op::Popcount }
-            }
-            Node::Unary(operator, operand) => {
-                self.push(operand, side).map(|()| Op::Unary(*operator))?
-            }
-            Node::Binary(operator, a, b) => {
-                self.push(a, side)?;
-                self.push(b, side).map(|()| Op::Binary(*operator))?
-            }
         };
+        operands.iter().try_for_each(|operand| self.push(operand, text))?;
         self.0.push(op);
         Ok(())
     }
@@ -80,14 +77,22 @@ impl Test {
                 (Op::X, _) => stack.push(*x),
                 (Op::Y, _) => stack.push(*y),
                 (Op::Constant(value), _) => stack.push([value; BATCH]),
-                (Op::Abs, [.., a]) => each(a, x, |a, _| a.wrapping_abs()),
-                (Op::Popcount, [.., a]) => each(a, x, |a, _| a.count_ones().into()),
-                (Op::Unary(Unary::Negate), [.., a]) => each(a, x, |a, _| a.wrapping_neg()),
-                (Op::Unary(Unary::Not), [.., a]) => each(a, x, |a, _| (a == 0).into()),
-                (Op::Unary(Unary::BitNot), [.., a]) => each(a, x, |a, _| !a),
-                (Op::Binary(operator), [.., a, b]) => {
-                    combine(operator, a, b);
+                (Op::Call(Function::Abs), [.., a]) => each(a, x, |a, _| a.wrapping_abs()),
+                (Op::Call(Function::Negate), [.., a]) => each(a, x, |a, _| a.wrapping_neg()),
+                (Op::Call(Function::Not), [.., a]) => each(a, x, |a, _| (a == 0).into()),
+                (Op::Call(Function::Sign), [.., a]) => each(a, x, |a, _| a.signum()),
+                (Op::Call(Function::Square), [.., a]) => each(a, x, |a, _| a.wrapping_mul(a)),
+                (Op::Bitwise(BitOperator::PopCount), [.., a]) => each(a, x, |a, _| a.count_ones().into()),
+                (Op::Bitwise(BitOperator::Not), [.., a]) => each(a, x, |a, _| !a),
+                (Op::Binary(_) | Op::Bitwise(_), [.., a, b]) => {
+                    combine(op, a, b);
                     stack.truncate(stack.len() - 1);
+                }
+                (Op::Choice, [.., condition, a, b]) => {
+                    for (condition, (a, b)) in condition.iter_mut().zip(a.iter().zip(b)) {
+                        *condition = if *condition != 0 { *a } else { *b };
+                    }
+                    stack.truncate(stack.len() - 2);
                 }
                 _ => unreachable!("operands come before their operator"),
             }
@@ -105,26 +110,36 @@ fn each(a: &mut Batch, b: &Batch, operation: impl Fn(i64, i64) -> i64) {
 
 /// Arithmetic wraps, and every operation has a value: x / 0 is 0, and x % 0 is x.
 #[inline(always)]
-fn combine(operator: Binary, a: &mut Batch, b: &Batch) {
-    match operator {
-        Binary::Or => each(a, b, |a, b| (a | b != 0).into()),
-        Binary::And => each(a, b, |a, b| (a != 0 && b != 0).into()),
-        Binary::Equal => each(a, b, |a, b| (a == b).into()),
-        Binary::NotEqual => each(a, b, |a, b| (a != b).into()),
-        Binary::Less => each(a, b, |a, b| (a < b).into()),
-        Binary::LessOrEqual => each(a, b, |a, b| (a <= b).into()),
-        Binary::Greater => each(a, b, |a, b| (a > b).into()),
-        Binary::GreaterOrEqual => each(a, b, |a, b| (a >= b).into()),
-        Binary::BitOr => each(a, b, |a, b| a | b),
-        Binary::BitXor => each(a, b, |a, b| a ^ b),
-        Binary::BitAnd => each(a, b, |a, b| a & b),
-        Binary::ShiftLeft => each(a, b, |a, b| if (0..64).contains(&b) { a << b } else { 0 }),
-        Binary::ShiftRight => each(a, b, |a, b| a >> b.cast_unsigned().min(63)),
-        Binary::Add => each(a, b, i64::wrapping_add),
-        Binary::Subtract => each(a, b, i64::wrapping_sub),
-        Binary::Multiply => each(a, b, i64::wrapping_mul),
-        Binary::Divide => each(a, b, |a, b| a.checked_div_euclid(b).unwrap_or(0)),
-        Binary::Remainder => each(a, b, |a, b| if b == 0 { a } else { a.wrapping_rem_euclid(b) }),
-        Binary::Power => each(a, b, |a, b| u32::try_from(b).map_or(0, |b| a.wrapping_pow(b))),
+fn combine(op: Op, a: &mut Batch, b: &Batch) {
+    use Op::{Binary, Bitwise};
+    match op {
+        Binary(Operator::Or) => each(a, b, |a, b| (a | b != 0).into()),
+        Binary(Operator::And) => each(a, b, |a, b| (a != 0 && b != 0).into()),
+        Binary(Operator::Equal) => each(a, b, |a, b| (a == b).into()),
+        Binary(Operator::NotEqual) => each(a, b, |a, b| (a != b).into()),
+        Binary(Operator::Less) => each(a, b, |a, b| (a < b).into()),
+        Binary(Operator::LessOrEqual) => each(a, b, |a, b| (a <= b).into()),
+        Binary(Operator::Greater) => each(a, b, |a, b| (a > b).into()),
+        Binary(Operator::GreaterOrEqual) => each(a, b, |a, b| (a >= b).into()),
+        Bitwise(BitOperator::Or) => each(a, b, |a, b| a | b),
+        Bitwise(BitOperator::Xor) => each(a, b, |a, b| a ^ b),
+        Bitwise(BitOperator::And) => each(a, b, |a, b| a & b),
+        Bitwise(BitOperator::ShiftLeft) => {
+            each(a, b, |a, b| if (0..64).contains(&b) { a << b } else { 0 })
+        }
+        Bitwise(BitOperator::ShiftRight) => each(a, b, |a, b| a >> b.cast_unsigned().min(63)),
+        Binary(Operator::Add) => each(a, b, i64::wrapping_add),
+        Binary(Operator::Subtract) => each(a, b, i64::wrapping_sub),
+        Binary(Operator::Multiply) => each(a, b, i64::wrapping_mul),
+        Binary(Operator::Divide) => each(a, b, |a, b| a.checked_div_euclid(b).unwrap_or(0)),
+        Binary(Operator::Remainder) => {
+            each(a, b, |a, b| if b == 0 { a } else { a.wrapping_rem_euclid(b) })
+        }
+        Binary(Operator::Power) => {
+            each(a, b, |a, b| u32::try_from(b).map_or(0, |b| a.wrapping_pow(b)))
+        }
+        Binary(Operator::Min) => each(a, b, i64::min),
+        Binary(Operator::Max) => each(a, b, i64::max),
+        _ => unreachable!("no other operator is compiled"),
     }
 }

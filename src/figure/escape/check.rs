@@ -1,8 +1,8 @@
 //! Holds a program's own kernel, as the scheduler runs it, against a plain loop.
 
+use super::custom::AnyKernel;
 use super::dynamics::Method;
 use super::engine::Engine;
-use super::kernel::Compiled;
 use super::points::Points;
 use super::schedule::Workspace;
 use super::setup::Setup;
@@ -50,7 +50,7 @@ pub fn against_scalar_form(workload: Workload, context: &Context) -> Result<()> 
     Ok(())
 }
 
-fn plain_count(kernel: &dyn Compiled, setup: &Setup, mut z: Cx, c: Cx) -> f64 {
+fn plain_count(kernel: &dyn AnyKernel, setup: &Setup, mut z: Cx, c: Cx) -> f64 {
     for count in 0..=setup.max_iter {
         let norm = z.norm_sqr();
         if norm > setup.limit || norm.is_nan() {

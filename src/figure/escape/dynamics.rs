@@ -1,12 +1,14 @@
 //! What is iterated, checked and compiled from a scene's options.
 
-use super::formula::{Iteration, Program, choose, newton};
-use super::kernel::{Closure, Compiled, Custom, Fold, Power};
+use super::custom::{AnyKernel, Custom};
+use super::formula::{Endings, Iteration, choose, newton};
+use super::kernel::{Closure, Fold, Power};
 use super::settings::{Settings, Variety};
 use crate::base::context::Context;
 use crate::base::error::{Result, refuse};
 use crate::base::number::Cx;
 use crate::base::option::ExactPoint;
+use crate::compiler::Map;
 use std::sync::Arc;
 
 /// A typed zᵖ + c runs on the built-in kernel from this bailout up. Under it, the two would smooth
@@ -36,11 +38,11 @@ pub enum Method {
     },
     Closure {
         closure: Closure,
-        start: Program,
+        start: Arc<Map>,
     },
     Kernel {
-        kernel: Arc<dyn Compiled>,
-        start: Program,
+        kernel: Arc<dyn AnyKernel>,
+        start: Arc<Map>,
         /// Whether the bailout is at least 2 and |c|.
         only_grows: bool,
     },
@@ -54,13 +56,13 @@ impl Dynamics {
             Variety::Tricorn => Some(Fold::Conjugate),
             Variety::BurningShip => Some(Fold::Absolute),
             Variety::Formula | Variety::Custom(_) => None,
-            Variety::Newton => return Self::newton(settings, context),
+            Variety::Newton => return Self::newton(settings),
         };
         let bailout = settings.bailout.settle();
         let power = fold.map(|fold| Power { fold, exponent: settings.power.settle() });
         let constant = julia.as_ref().map(ExactPoint::nearest);
         let only_grows = bailout >= 2.0 && constant.is_none_or(|c| c.magnitude() <= bailout);
-        let start = || choose::start_program(settings.start.as_deref());
+        let start = || choose::start_map(settings.start.as_deref()).map(Arc::new);
         let method = match (power, &settings.variety) {
             (Some(power), _) if only_grows => Method::Power(power),
             (Some(power), _) => {
@@ -87,12 +89,15 @@ impl Dynamics {
         Ok(Self { power, method, julia, bailout })
     }
 
-    fn newton(settings: &mut Settings, context: &Context) -> Result<Self> {
+    fn newton(settings: &mut Settings) -> Result<Self> {
         let params = settings.param.as_deref().unwrap_or_default();
         let recurrence = newton::recurrence(settings.required_formula()?, params)?;
-        let roots = newton::roots(&recurrence, context.worker.level);
+        let roots = newton::roots(&recurrence);
         let tolerance = *settings.tolerance.get_or_insert_with(|| newton::tolerance(&roots));
-        let iteration = Iteration::new(recurrence, false, Some(tolerance));
+        // A coarser tolerance is for multiple roots, which are approached only geometrically.
+        let is_quadratic = tolerance <= newton::SIMPLE_TOLERANCE;
+        let endings = Endings { escapes: false, tolerance: Some(tolerance), is_quadratic };
+        let iteration = Iteration::new(recurrence, endings);
         let method = Method::Newton { iteration, roots: newton::framed_roots(&roots).collect() };
         let julia = Some(ExactPoint::from_point([0.0; 2]));
         Ok(Self { power: None, method, julia, bailout: 1.0 / tolerance })

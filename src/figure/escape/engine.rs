@@ -3,7 +3,6 @@
 use super::channel::{Channel, Request};
 use super::deep::{OrbitCache, Perturbation};
 use super::dynamics::{Dynamics, Method};
-use super::formula::newton::SIMPLE_TOLERANCE;
 use super::kernel::{Fixed, Fold, Power};
 use super::points::Points;
 use super::reuse::Reusing;
@@ -117,7 +116,12 @@ impl Engine {
     ) -> &'a Samples {
         match self {
             Self::Direct(method, setup) => {
-                let batch = Batch { setup, points, workspace, worker };
+                let start = match &**method {
+                    Method::Closure { start, .. } | Method::Kernel { start, .. } => Some(&**start),
+                    _ => None,
+                };
+                let start = start.filter(|start| setup.julia.is_none() && !start.is_zero());
+                let batch = Batch { setup, points, workspace, worker, start };
                 dispatch!(worker.level, simd => run(simd, method, batch));
                 workspace.samples.smoothing = smoothing(method, setup.limit);
             }
@@ -135,14 +139,7 @@ impl Engine {
 fn smoothing(method: &Method, limit: f64) -> Smoothing {
     match method {
         Method::Power(power) => Smoothing::new(Some(power.exponent), limit),
-        // A coarser tolerance is for multiple roots, which are approached only geometrically.
-        Method::Newton { iteration, .. } => {
-            Smoothing::new((iteration.tolerance <= Some(SIMPLE_TOLERANCE)).then_some(2), limit)
-        }
-        Method::Formula(iteration) if iteration.reports_limits() => Smoothing::BetweenEach,
-        Method::Formula(iteration) => {
-            Smoothing::Between { limit: iteration.convergence_limit().unwrap_or(limit) }
-        }
+        Method::Formula(iteration) | Method::Newton { iteration, .. } => iteration.smoothing(limit),
         Method::Closure { .. } => Smoothing::Between { limit },
         Method::Kernel { kernel, only_grows, .. } => {
             Smoothing::new(kernel.degree().filter(|_| *only_grows), limit)
@@ -156,16 +153,11 @@ fn run<S: Simd>(simd: S, method: &Method, mut batch: Batch) {
         Method::Formula(ref iteration) | Method::Newton { ref iteration, .. } => {
             iteration.sample(simd, batch);
         }
-        Method::Closure { ref closure, ref start } => {
-            let kernel = || closure.on_blocks::<S, VECTORS>(simd, start);
-            batch.count(simd, kernel());
-            if batch.setup.request != Request::COUNTS {
-                batch.observe(simd, &mut kernel(), &mut Tangents::<_, VECTORS, 2>(kernel()));
-            }
+        Method::Closure { ref closure, .. } => {
+            batch.count::<S, _, VECTORS>(simd, closure);
+            batch.observe(simd, &mut { closure }, &mut Tangents::<_, VECTORS, 2>(closure));
         }
-        Method::Kernel { ref kernel, ref start, only_grows } => {
-            kernel.sample(batch.worker.level, start, only_grows, batch);
-        }
+        Method::Kernel { ref kernel, only_grows, .. } => kernel.sample(only_grows, batch),
     }
 }
 

@@ -9,6 +9,7 @@ mod channel;
 pub mod check;
 pub mod color;
 mod counter;
+pub mod custom;
 mod deep;
 mod dynamics;
 mod engine;

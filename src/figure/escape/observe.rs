@@ -8,8 +8,8 @@
 
 use super::values::Trap;
 use crate::base::number::{Cx, Lane, Real};
-use crate::base::simd::math::quick_log2;
-use crate::base::simd::{Lanes, Simd, Singles};
+use crate::base::simd::math::{Bitwise, quick_log2};
+use crate::base::simd::{Simd, Singles};
 use std::ops::Div;
 
 /// The share of a stripe average that the newest z has.
@@ -80,7 +80,7 @@ fn square<T: Real>(value: T) -> T {
 
 /// A closest approach as its channel holds it, from the least |z|².
 #[inline(always)]
-pub fn closest<S: Simd>(least_norm: Lanes<S>) -> Lanes<S> {
+pub fn closest<T: Bitwise>(least_norm: T) -> T {
     quick_log2(least_norm).min(least_norm.constant(FARTHEST))
 }
 

@@ -29,6 +29,16 @@ impl Points<'_> {
         }
     }
 
+    /// The greatest |x| and |y|.
+    pub fn reach(self) -> Point {
+        [0, 1].map(|axis| match self {
+            Self::Grid { first, spacing, size } => {
+                first[axis].abs().max((first[axis] + spacing[axis] * size[axis] as f64).abs())
+            }
+            Self::List { x, y } => [x, y][axis].iter().fold(0.0, |most, at| at.abs().max(most)),
+        })
+    }
+
     /// The x and the y of a grid's points from `index` on.
     #[cold]
     fn gather(self, index: usize) -> [[f64; MAX_LANES]; 2] {
@@ -70,7 +80,7 @@ pub struct Patches<'a> {
     points: Points<'a>,
     len: usize,
     /// The index of the first point of each vector of the last block, or `len` if it had none.
-    pub starts: [usize; PADDING / MAX_LANES],
+    pub starts: [usize; PADDING / 2],
     /// The grid's size; a list, or a grid narrower than a vector, is one long row.
     size: [usize; 2],
     strip_rows: usize,
@@ -102,29 +112,34 @@ impl<'a> Patches<'a> {
         (dealt as f64 - unfinished) / (self.size[0] * self.size[1]) as f64
     }
 
-    /// The places of the next block.
+    /// Hands over the places of each of the next block's vectors.
     #[inline(always)]
-    pub fn next<S: Simd, const N: usize>(&mut self, simd: S) -> [[Lanes<S>; 2]; N] {
-        let mut places = [[Lanes::splat(simd, 0.0); 2]; N];
+    pub fn next<S: Simd>(
+        &mut self,
+        simd: S,
+        vectors: usize,
+        mut take: impl FnMut(usize, [Lanes<S>; 2]),
+    ) {
         match self.points {
             Points::Grid { first, spacing, size }
-                if size == self.size && self.row + N == self.strip.end =>
+                if size == self.size && self.row + vectors == self.strip.end =>
             {
                 let (column, top) = (self.clamped_column::<S>(), self.row as i64 as f64);
                 let x = Lanes::counting_from(simd, column) * spacing[0] + first[0];
-                for (i, place) in places.iter_mut().enumerate() {
-                    *place = [x, x.constant((top + i as f64) * spacing[1] + first[1])];
-                    self.starts[i] = (self.row + i) * size[0] + column;
+                for (i, start) in self.starts[..vectors].iter_mut().enumerate() {
+                    take(i, [x, x.constant((top + f64::from(i as i32)) * spacing[1] + first[1])]);
+                    *start = (self.row + i) * size[0] + column;
                 }
                 self.next_column(Lanes::<S>::LEN);
             }
             _ => {
-                for (i, place) in places.iter_mut().enumerate() {
-                    (self.starts[i], *place) = self.next_vector(simd);
+                for i in 0..vectors {
+                    let (start, place) = self.next_vector(simd);
+                    self.starts[i] = start;
+                    take(i, place);
                 }
             }
         }
-        places
     }
 
     /// The indices of the last block's vector `i`, and which of them are points.

@@ -1,7 +1,7 @@
 //! The options of escape-time sets and Newton basins, with their defaults and checks.
 
+use super::custom::Custom;
 use super::formula::{choose, newton};
-use super::kernel::Custom;
 use super::survey::NEWTON_FRAME;
 use super::values::{Coloring, Constant, Interior, Stop, Transfer, Trap};
 use crate::base::error::{Result, refuse};

@@ -2,6 +2,7 @@
 
 use super::channel::Request;
 use super::kernel::Z;
+use super::points::Points;
 use crate::base::number::{Cx, Real};
 use crate::base::simd::{Lanes, Simd};
 
@@ -41,6 +42,12 @@ impl Setup {
         let (right, down) = (like.constant(self.axes[0]), like.constant(self.axes[1]));
         let offset = Cx::new(x.mul_add(right.re, y * down.re), x.mul_add(right.im, y * down.im));
         like.constant(self.center) + offset
+    }
+
+    /// No point is further from zero in the plane.
+    pub fn reach(&self, points: Points) -> f64 {
+        let [x, y] = points.reach();
+        self.center.taxicab() + x * self.axes[0].taxicab() + y * self.axes[1].taxicab()
     }
 
     /// z₀ and c for a block of places.

@@ -54,7 +54,7 @@ pub fn frame(dynamics: &Dynamics, picture: &PictureSettings, worker: &Worker) ->
     // The set lies within the points that last a few steps; failing any, those that last longest.
     let near = Dynamics { bailout: dynamics.bailout.max(256.0), ..dynamics.clone() };
     let axes = [turn.conj(), Cx::new(turn.im, turn.re)];
-    let converges = matches!(&near.method, Method::Formula(it) if it.tolerance.is_some());
+    let converges = matches!(&near.method, Method::Formula(it) if it.endings.tolerance.is_some());
     let steps = if converges { CONVERGING_STEPS } else { STEPS };
     let engine = Engine::direct(&near, Cx::ZERO, axes, steps.into(), Request::COUNTS);
     let workspace = &mut Workspace::default();

@@ -7,8 +7,8 @@
 use super::system::System;
 use crate::base::context::Worker;
 use crate::base::number::Random;
-use crate::base::program::{CHUNK, Machine, Program};
 use crate::base::simd::dispatch;
+use crate::compiler::{CHUNK, Evaluator, Program};
 use std::ops::Range;
 
 /// Room for the most orbits, whose columns still fit in the first-level cache.
@@ -60,10 +60,10 @@ impl Columns {
         Box::new(Self { x: [0.0; ROOM], y: [0.0; ROOM], color: [0.0; ROOM] })
     }
 
-    /// Takes the first three outputs of a machine.
-    fn store(&mut self, rows: Range<usize>, machine: &Machine) {
+    /// Takes the first three outputs of a program.
+    fn store(&mut self, rows: Range<usize>, program: &Evaluator) {
         for (index, column) in [&mut self.x, &mut self.y, &mut self.color].into_iter().enumerate() {
-            column[rows.clone()].copy_from_slice(machine.output(index));
+            column[rows.clone()].copy_from_slice(program.output(index));
         }
     }
 }
@@ -74,8 +74,8 @@ pub struct Game<'a> {
     /// How much a point of each map counts.
     weights: &'a [f32],
     worker: Worker,
-    maps: Vec<Machine<'a>>,
-    plot: Machine<'a>,
+    maps: Vec<Evaluator<'a>>,
+    plot: Evaluator<'a>,
     random: Random,
     orbits: Box<Columns>,
     /// The orbits once they are dealt, and then their marks.
@@ -97,8 +97,8 @@ impl<'a> Game<'a> {
         Self {
             system,
             weights,
-            maps: system.maps.iter().map(|map| map.program.machine(worker.level)).collect(),
-            plot: plot.machine(worker.level),
+            maps: system.maps.iter().map(|map| map.program.evaluator(&worker)).collect(),
+            plot: plot.evaluator(&worker),
             worker,
             random: Random::new(0, 0),
             orbits: Columns::new(),

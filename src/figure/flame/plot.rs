@@ -7,7 +7,8 @@ use super::game::HORIZON;
 use super::settings::PaletteMode;
 use super::system::System;
 use super::variation::{Point, point};
-use crate::base::program::{Graph, Program, Term};
+use crate::compiler::Program;
+use crate::compiler::real::{Graph, Term};
 use crate::picture::color::Tone;
 use crate::raster::sum::{FULL, GridCamera, PackedInk};
 

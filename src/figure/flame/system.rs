@@ -4,7 +4,8 @@ use super::settings::Settings;
 use super::transform::{self, Transform};
 use super::variation::point;
 use crate::base::error::{Result, refuse};
-use crate::base::program::{Graph, Program};
+use crate::compiler::Program;
+use crate::compiler::real::Graph;
 
 pub const MAX_TRANSFORMS: usize = 500;
 /// Steps that a flame's orbit takes before it is drawn, as in flam3.

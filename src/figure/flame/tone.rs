@@ -3,7 +3,8 @@
 //! All of it works on sRGB values as they are, like flam3, for which flames were composed.
 
 use super::settings::{Settings, Variety};
-use crate::base::program::{Graph, Program, Term};
+use crate::compiler::Program;
+use crate::compiler::real::{Graph, Term};
 use crate::picture::color::Color;
 use crate::raster::sum::Film;
 

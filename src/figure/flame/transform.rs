@@ -4,8 +4,8 @@ use super::settings::Dialect;
 use super::variation::{self, Host, Point, Variation};
 use crate::base::error::{Error, Result, refuse};
 use crate::base::geometry::direction;
-use crate::base::program::Term;
 use crate::base::text::{excerpt, unknown_name};
+use crate::compiler::real::Term;
 
 const IDENTITY: [f64; 6] = [1.0, 0.0, 0.0, 1.0, 0.0, 0.0];
 

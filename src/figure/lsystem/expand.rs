@@ -1,10 +1,10 @@
 //! Rewriting without the string: each generation is a stage that pulls symbols from the one
 //! before, and holds only the rule that it is in the middle of and the context that rules need.
 
+use super::arithmetic::Arithmetic;
 use super::command::Command;
 use super::grammar::{Grammar, MAX_PARAMETERS, Pattern, Rule, Symbol, Template};
 use crate::base::context::Cancel;
-use crate::base::expr::real::Real;
 use crate::base::number::Random;
 use std::collections::VecDeque;
 
@@ -183,8 +183,9 @@ impl Stage {
         let Template { symbol, parameters } = word.get(self.written)?;
         self.written += 1;
         // Stored one by one, they would stall the wider loads that pass the module on.
-        let value =
-            |index| parameters.get(index).map_or(0.0, |own: &Real| own.evaluate(&self.variables));
+        let value = |index| {
+            parameters.get(index).map_or(0.0, |own: &Arithmetic| own.evaluate(&self.variables))
+        };
         let values = std::array::from_fn(value);
         Some(Module { symbol: *symbol, arity: parameters.len(), values })
     }

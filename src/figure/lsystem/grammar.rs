@@ -1,9 +1,9 @@
 //! A grammar as data: symbols, what they make the turtle do, and the rules that rewrite them.
 
+use super::arithmetic::Arithmetic;
 use super::command::Command;
 use super::compass::Compass;
 use super::plant::Habit;
-use crate::base::expr::real::Real;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ pub const MAX_PARAMETERS: usize = 4;
 #[derive(Clone, Debug)]
 pub struct Template {
     pub symbol: Symbol,
-    pub parameters: Vec<Real>,
+    pub parameters: Vec<Arithmetic>,
 }
 
 /// A symbol that a rule looks for, and how many parameters it binds.
@@ -31,7 +31,7 @@ pub struct Rule {
     pub left: Vec<Pattern>,
     pub arity: usize,
     pub right: Vec<Pattern>,
-    pub condition: Option<Real>,
+    pub condition: Option<Arithmetic>,
     pub weight: Option<f64>,
     pub result: Vec<Template>,
 }

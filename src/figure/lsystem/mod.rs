@@ -1,5 +1,6 @@
 //! L-systems: a grammar, a depth, and the segments that a turtle draws from them.
 
+mod arithmetic;
 mod chunks;
 mod command;
 mod compass;

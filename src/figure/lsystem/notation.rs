@@ -1,5 +1,6 @@
 //! Reads an axiom and rules into a grammar: their symbols, parameters and constants.
 
+use super::arithmetic::{Arithmetic, Bindings};
 use super::command::{Command, Heading};
 use super::grammar::{Grammar, MAX_PARAMETERS, Pattern, Rule, Symbol, Template};
 use super::listing::Listing;
@@ -7,10 +8,9 @@ use super::names::{Names, stem};
 use super::punctuation::{Parts, outside_parentheses, rules_in, split_outside_parentheses};
 use super::settings::{Dialect, Settings};
 use crate::base::error::{Error, Result, refuse};
-use crate::base::expr::real::{Real, Scope};
-use crate::base::expr::split_param;
 use crate::base::option::Input;
 use crate::base::text::{excerpt, pointing_at};
+use crate::compiler::syntax::split_param;
 
 const MAX_CONTEXT: usize = 8;
 /// What the `abop` dialect adds to the standard one.
@@ -90,7 +90,7 @@ fn constants(listing: &Listing, settings: &Settings) -> Result<Vec<(String, f64)
 
 /// The value of a `--param`: an expression as in a rule, or else as after any flag.
 fn constant(text: &str, constants: &[(String, f64)]) -> Result<f64> {
-    let value = Real::parse(&plain(text), Scope { variables: &[], constants });
+    let value = Arithmetic::parse(&plain(text), Bindings { variables: &[], constants });
     value.map(|value| value.evaluate(&[])).or_else(|error| {
         // Flags have radians where rules have degrees, so neither may stand in for the other.
         let has_angles =
@@ -192,9 +192,10 @@ impl Reader<'_> {
             ));
         }
         let right = self.patterns(right, &mut variables)?;
-        let scope = Scope { variables: &variables, constants: self.constants };
-        let condition =
-            (!["", "*"].contains(&condition)).then(|| Real::parse(condition, scope)).transpose()?;
+        let scope = Bindings { variables: &variables, constants: self.constants };
+        let condition = (!["", "*"].contains(&condition))
+            .then(|| Arithmetic::parse(condition, scope))
+            .transpose()?;
         let result = if result == "ε" { Vec::new() } else { self.word(result, &variables)? };
 
         let rule = Rule { left, arity, right, condition, weight, result };
@@ -266,10 +267,12 @@ impl Reader<'_> {
     fn word(&mut self, text: &str, variables: &[String]) -> Result<Vec<Template>> {
         self.check_balance(text, '(', ')')?;
         self.check_balance(text, '[', ']')?;
-        let scope = Scope { variables, constants: self.constants };
+        let scope = Bindings { variables, constants: self.constants };
         let template = |(symbol, _, texts): (Symbol, &str, Vec<&str>)| {
-            let parameters =
-                texts.into_iter().map(|text| Real::parse(text, scope)).collect::<Result<_>>()?;
+            let parameters = texts
+                .into_iter()
+                .map(|text| Arithmetic::parse(text, scope))
+                .collect::<Result<_>>()?;
             Ok(Template { symbol, parameters })
         };
         self.modules(text)?.into_iter().map(template).collect()

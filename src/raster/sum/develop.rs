@@ -8,8 +8,9 @@ use super::footprint::{Footprint, Footprints};
 use super::sums::{CellRow, FULL, Sums};
 use crate::base::context::Worker;
 use crate::base::number::Random;
-use crate::base::program::{CHUNK, Machine, Program, Term};
 use crate::base::simd::{dispatch, vectorized};
+use crate::compiler::real::Term;
+use crate::compiler::{CHUNK, Evaluator, Program};
 use crate::picture::color::{Color, Tone};
 use crate::picture::tile::Tile;
 use fearless_simd::f32x8;
@@ -53,7 +54,7 @@ pub(super) struct Developer<'a> {
     worker: Worker,
     response: Response,
     listed_gains: Vec<f32>,
-    curve: Machine<'a>,
+    curve: Evaluator<'a>,
     /// A ring buffer of the rows of cells around the current row, each with its counts.
     window: Vec<(CellRow, Vec<u32>)>,
     column_counts: Vec<u32>,
@@ -92,7 +93,7 @@ impl Film {
             grid,
             response,
             listed_gains: (0..LISTED_COUNTS).map(|count| response.gain(count)).collect(),
-            curve: self.curve.machine(worker.level),
+            curve: self.curve.evaluator(&worker),
             worker,
             window: vec![Default::default(); around as usize],
             column_counts: Vec::new(),

@@ -1,18 +1,20 @@
 //! Settles a typed formula's options: where its orbits start, and how they stop.
 
 use super::critical::{self, Choice};
-use super::form::{Formula, ORBIT, Statement, Term};
-use super::graph::Node;
-use super::recurrence::{Recurrence, Z};
-use super::typed::{PARAMETER, Reader, Texts, assigns_orbit};
-use super::{Iteration, Program};
+use super::iteration::{Endings, Iteration};
+use super::typed::{PARAMETER, Reader, Texts};
 use crate::base::context::{Context, Worker};
 use crate::base::error::{Result, refuse};
 use crate::base::geometry::direction;
 use crate::base::number::Cx;
 use crate::base::simd::dispatch;
+use crate::compiler::complex::{Input, Op};
+use crate::compiler::machine::Backend;
+use crate::compiler::syntax::{Expr, Formula, Statement, Z};
+use crate::compiler::{Map, Recurrence};
 use crate::figure::escape::channel::Channel;
 use crate::figure::escape::points::{PADDING, Points};
+use crate::figure::escape::samples::Samples;
 use crate::figure::escape::schedule::{Batch, Workspace};
 use crate::figure::escape::settings::Settings;
 use crate::figure::escape::setup::Setup;
@@ -21,6 +23,7 @@ use std::sync::Arc;
 
 /// Orbits often converge only geometrically, so each further digit costs many steps.
 const DEFAULT_TOLERANCE: f64 = 1e-5;
+const ESCAPING: Endings = Endings { escapes: true, tolerance: None, is_quadratic: false };
 
 /// The iteration of the `formula` figure. What is chosen is left in the settings.
 pub fn iteration(
@@ -31,13 +34,13 @@ pub fn iteration(
     let params = settings.param.clone().unwrap_or_default();
     let reader = Reader::new(&params)?;
     let formula = read(&reader, settings)?;
-    let sets_start = formula.init.iter().any(assigns_orbit);
+    let sets_start = formula.init.iter().any(|statement| statement.assigns(Z));
     let (start, mut remark) = match &settings.start {
         Some(start) => (start.clone(), None),
         None if sets_start => ("0".into(), None),
         None => choose_start(&formula)?,
     };
-    let in_parameter_plane = started(&formula, reader.start(&start)?, Term::Pixel)?;
+    let in_parameter_plane = started(&formula, reader.start(&start)?, Expr::Pixel)?;
     if julia.is_some() || sets_start {
         remark = None;
     } else {
@@ -63,35 +66,32 @@ pub fn iteration(
     }
     let tolerance = converges.then(|| *settings.tolerance.get_or_insert(DEFAULT_TOLERANCE));
     let recurrence = match julia {
-        Some(c) => started(&formula, Term::Pixel, Term::Number(c))?,
+        Some(c) => started(&formula, Expr::Pixel, Expr::Number(c))?,
         None => in_parameter_plane,
     };
-    Ok(Iteration::new(
-        recurrence,
-        matches!(settings.stop, Some(Stop::Escape | Stop::Both)),
-        tolerance,
-    ))
+    let escapes = matches!(settings.stop, Some(Stop::Escape | Stop::Both));
+    Ok(Iteration::new(recurrence, Endings { escapes, tolerance, is_quadratic: false }))
 }
 
 /// The iteration of an expression in z and c, from zero until it escapes.
 pub fn plain_iteration(step: &str, julia: Option<Cx>) -> Result<Arc<Iteration>> {
     let formula = Reader::new(&[])?.formula(Texts { step, init: None, condition: None })?;
-    let (z, c) = julia.map_or((Term::real(0.0), Term::Pixel), |c| (Term::Pixel, Term::Number(c)));
-    Ok(Iteration::new(started(&formula, z, c)?, true, None))
+    let (z, c) = julia.map_or((Expr::real(0.0), Expr::Pixel), |c| (Expr::Pixel, Expr::Number(c)));
+    Ok(Iteration::new(started(&formula, z, c)?, ESCAPING))
 }
 
 /// z₀ from c, for a kernel of a program's own.
-pub fn start_program(start: Option<&str>) -> Result<Program> {
+pub fn start_map(start: Option<&str>) -> Result<Map> {
     let start = Reader::new(&[])?.start(start.unwrap_or("0"))?;
-    let recurrence = started(&Formula::default(), start, Term::Pixel)?;
-    Ok(Program::new(&recurrence.graph, recurrence.variables[Z].initial))
+    let recurrence = started(&Formula::default(), start, Expr::Pixel)?;
+    Ok(Map::new(recurrence.first_z(), Backend::interpreter()))
 }
 
 /// Where orbits started before critical points were looked for.
 pub fn former_start(settings: &Settings) -> Result<&'static str> {
     let params = settings.param.clone().unwrap_or_default();
     let recurrence =
-        started(&read(&Reader::new(&params)?, settings)?, Term::real(0.0), Term::Pixel)?;
+        started(&read(&Reader::new(&params)?, settings)?, Expr::real(0.0), Expr::Pixel)?;
     Ok(if uses_pixel(&recurrence) && !critical::is_stuck_at_zero(&recurrence) {
         "0"
     } else {
@@ -102,30 +102,28 @@ pub fn former_start(settings: &Settings) -> Result<&'static str> {
 fn read(reader: &Reader, settings: &Settings) -> Result<Formula> {
     let (init, condition) = (settings.init.as_deref(), settings.r#while.as_deref());
     let formula = reader.formula(Texts { step: settings.required_formula()?, init, condition })?;
-    if settings.start.is_some() && formula.init.iter().any(assigns_orbit) {
+    if settings.start.is_some() && formula.init.iter().any(|statement| statement.assigns(Z)) {
         refuse!("--start and an --init that sets z conflict; give one of them");
     }
     Ok(formula)
 }
 
-fn started(formula: &Formula, z: Term, c: Term) -> Result<Recurrence> {
+fn started(formula: &Formula, z: Expr, c: Expr) -> Result<Recurrence> {
     let mut formula = formula.clone();
-    formula.init.splice(..0, [Statement::assign(ORBIT, z), Statement::assign(PARAMETER, c)]);
+    formula.init.splice(..0, [Statement::assign(Z, z), Statement::assign(PARAMETER, c)]);
     Recurrence::new(&formula)
 }
 
 fn uses_pixel(recurrence: &Recurrence) -> bool {
-    let next = recurrence.variables[Z].next;
-    let behind =
-        recurrence.variables_behind(&[next]).into_iter().map(|index| recurrence.variables[index]);
-    let ends: Vec<_> =
-        behind.flat_map(|variable| [variable.initial, variable.next]).chain([next]).collect();
-    recurrence.graph.needed(&ends).into_iter().any(|id| recurrence.graph.nodes[id] == Node::Pixel)
+    let next = recurrence.next_z().id;
+    let behind = recurrence.variables_behind([next]).into_iter().map(|it| recurrence.variables[it]);
+    let ends = behind.flat_map(|variable| [variable.initial, variable.next]).chain([next]);
+    recurrence.graph.needed(ends).into_iter().any(|node| node.op() == Op::Input(Input::Pixel))
 }
 
 /// The start, and what to tell the user unless it is the usual one.
 fn choose_start(formula: &Formula) -> Result<(String, Option<String>)> {
-    let recurrence = started(formula, Term::real(0.0), Term::Pixel)?;
+    let recurrence = started(formula, Expr::real(0.0), Expr::Pixel)?;
     if !uses_pixel(&recurrence) {
         // With nothing else to vary, the pixel is z₀.
         return Ok((PARAMETER.into(), None));
@@ -150,16 +148,18 @@ fn choose_start(formula: &Formula) -> Result<(String, Option<String>)> {
 /// otherwise be blank. The bulbs of a polynomial's set converge too, but they are the figure.
 fn choose_stop(recurrence: &Recurrence, worker: &Worker) -> Stop {
     let far_points = [9.0, 300.0, 1e4].into_iter().flat_map(ring);
-    let converging = Iteration::new(recurrence.clone(), true, Some(DEFAULT_TOLERANCE));
-    if share_ending(&converging, far_points, worker, |limit| limit < HUGE) < 0.75 {
+    let endings = Endings { tolerance: Some(DEFAULT_TOLERANCE), ..ESCAPING };
+    let converging = Iteration::new(recurrence.clone(), endings);
+    let has_converged = |samples: &Samples, index| samples[Channel::Limit].get(index) < HUGE;
+    if share_ending(&converging, far_points, worker, has_converged) < 0.75 {
         return Stop::Escape;
     }
     // Infinity attracts if orbits that start near it get there.
     let mut from_afar = recurrence.clone();
-    let pixel = from_afar.graph.node(Node::Pixel);
-    from_afar.variables[Z].initial = from_afar.graph.scale(pixel, Cx::new(1e6, 0.0));
-    let escaping = Iteration::new(from_afar, true, None);
-    match share_ending(&escaping, [0.7, 1.9].into_iter().flat_map(ring), worker, |_| true) > 0.1 {
+    from_afar.variables[0].initial = (from_afar.graph.input(Input::Pixel) * 1e6).id;
+    let escaping = Iteration::new(from_afar, ESCAPING);
+    match share_ending(&escaping, [0.7, 1.9].into_iter().flat_map(ring), worker, |_, _| true) > 0.1
+    {
         true => Stop::Both,
         false => Stop::Converge,
     }
@@ -172,22 +172,21 @@ fn ring(radius: f64) -> impl Iterator<Item = Cx> {
     (0..16).map(move |i| direction(5.0 + 22.5 * f64::from(i)).scale(radius))
 }
 
-/// The share of some pixels whose orbits end at a limit that `counts`.
+/// The share of some pixels whose orbits end in a way that `counts`.
 fn share_ending(
     iteration: &Iteration,
     pixels: impl Iterator<Item = Cx>,
     worker: &Worker,
-    counts: fn(f64) -> bool,
+    counts: fn(&Samples, usize) -> bool,
 ) -> f64 {
     let padded = pixels.chain([Cx::ZERO; PADDING]);
     let (x, y): (Vec<f64>, Vec<f64>) = padded.map(|pixel| (pixel.re, pixel.im)).unzip();
     let setup = &Setup::in_plane(256, HUGE);
     let (points, workspace) = (Points::List { x: &x, y: &y }, &mut Workspace::default());
-    let batch = Batch { setup, points, workspace, worker };
+    let batch = Batch { setup, points, workspace, worker, start: None };
     dispatch!(worker.level, simd => iteration.sample(simd, batch));
     let samples = &workspace.samples;
-    let ends = |&index: &usize| {
-        samples[Channel::Count].get(index).is_finite() && counts(samples[Channel::Limit].get(index))
-    };
+    let ends =
+        |&index: &usize| samples[Channel::Count].get(index).is_finite() && counts(samples, index);
     (0..points.len()).filter(ends).count() as f64 / points.len() as f64
 }

@@ -3,11 +3,11 @@
 //! Every attracting cycle draws in a critical point, where the map's derivative is zero. So the
 //! orbit of such a point tells what the map does, and any other gives a deformed set.
 
-use super::graph::{Graph, Id, Node};
-use super::program::Program;
-use super::recurrence::{Recurrence, Z};
 use crate::base::geometry::direction;
 use crate::base::number::Cx;
+use crate::compiler::complex::{Domain, Graph, ORBIT, Primitive, Value};
+use crate::compiler::machine::Backend;
+use crate::compiler::{Map, Recurrence};
 
 /// Values of c with nothing special about them.
 const TRIALS: [Cx; 3] = [Cx::new(0.3, 0.4), Cx::new(-1.1, 0.7), Cx::new(0.83, -1.37)];
@@ -27,10 +27,10 @@ pub enum Choice {
 /// Whether zero is a fixed point or a pole whatever c is, which would make a blank picture.
 pub fn is_stuck_at_zero(recurrence: &Recurrence) -> bool {
     recurrence.is_memoryless()
-        && is_stuck(&Program::new(&recurrence.graph, recurrence.variables[Z].next), |_| Cx::ZERO)
+        && is_stuck(&Map::new(recurrence.next_z(), Backend::interpreter()), |_| Cx::ZERO)
 }
 
-fn is_stuck(map: &Program, start: impl Fn(Cx) -> Cx) -> bool {
+fn is_stuck(map: &Map, start: impl Fn(Cx) -> Cx) -> bool {
     TRIALS[..2].iter().all(|&c| {
         let (z, next) = (start(c), map.evaluate(start(c), c));
         !next.taxicab().is_finite() || (next - z).taxicab() <= CLOSE * z.taxicab()
@@ -74,11 +74,10 @@ struct Point {
 
 impl Point {
     fn at(&self, c: Cx) -> Cx {
-        let graph = &mut Graph::default();
-        let base = graph.constant(self.slope.mul_add(c, self.offset));
-        let exponent = graph.real(1.0 / f64::from(self.order));
-        let root = graph.power(base, exponent);
-        graph.value(root).expect("constants are folded")
+        let graph = Graph::new(Domain::Complex);
+        let base = graph.number(self.slope.mul_add(c, self.offset));
+        let root = base.with(Primitive::Power, graph.real(1.0 / f64::from(self.order)));
+        root.nearest().expect("constants are folded")
     }
 
     fn text(&self) -> String {
@@ -104,29 +103,29 @@ impl Point {
 }
 
 struct Search {
-    map: Program,
+    map: Map,
     /// A step of Newton's method towards a zero of the derivative. It is taken on the derivative
     /// over its own, whose zeros are simple.
-    step: Program,
-    slope: Program,
+    step: Map,
+    slope: Map,
 }
 
 impl Search {
     fn new(recurrence: &Recurrence) -> Option<Self> {
         /// The third derivative of a longer formula is too slow to search with.
         const MAX_NODES: usize = 300;
-        let (graph, map) = (&mut recurrence.graph.clone(), recurrence.variables[Z].next);
-        if graph.needed(&[map]).len() > MAX_NODES {
+        let recurrence = recurrence.clone();
+        let map = recurrence.next_z();
+        let is_constant = |id| map.graph.get(id).nearest().is_some();
+        if map.graph.needed_until([map.id], is_constant).len() > MAX_NODES {
             return None;
         }
-        let slope = graph.derivative(map, Node::Lasting(Z))?;
-        let over_slope = |graph: &mut Graph, id: Id| {
-            let slope = graph.derivative(id, Node::Lasting(Z))?;
-            Some(graph.divide(id, slope))
-        };
-        let simple = over_slope(graph, slope)?;
-        let step = over_slope(graph, simple)?;
-        let [map, step, slope] = [map, step, slope].map(|id| Program::new(graph, id));
+        fn over_slope(value: Value) -> Option<Value> {
+            Some(value / value.derivative(ORBIT)?)
+        }
+        let slope = map.derivative(ORBIT)?;
+        let step = over_slope(over_slope(slope)?)?;
+        let [map, step, slope] = [map, step, slope].map(|it| Map::new(it, Backend::interpreter()));
         Some(Self { map, step, slope })
     }
 

@@ -1,75 +1,136 @@
 //! A formula that is ready to iterate.
 
-use super::compile::{Compiled, Limits};
-use super::graph::Node;
-use super::orbits;
-use super::polynomial::Polynomial;
-use super::recurrence::{Recurrence, Z};
+use super::loops::Compiled;
+use super::report::Wanted;
+use super::step::Limits;
 use crate::base::number::Cx;
-use crate::base::simd::Simd;
-use crate::figure::escape::channel::Request;
+use crate::base::simd::{Lanes, Simd};
+use crate::compiler::Recurrence;
+use crate::compiler::complex::{Input, Op, Polynomial};
+use crate::compiler::machine::Backend;
+use crate::figure::escape::channel::{Channel, Request};
+use crate::figure::escape::samples::Smoothing;
 use crate::figure::escape::schedule::Batch;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-pub struct Iteration {
-    recurrence: Recurrence,
-    /// Whether orbits end at the bailout.
+/// Nearly every view is within this of zero, so one proof that orbits only grow serves them all.
+const USUAL_REACH: f64 = 16.0;
+
+/// How a formula's orbits end, besides by its own test.
+#[derive(Clone, Copy, Default)]
+pub struct Endings {
+    /// Whether they end at the bailout.
     pub escapes: bool,
-    /// If orbits end by converging, the length of step at which they have.
+    /// If they end by converging, the length of step at which they have.
     pub tolerance: Option<f64>,
-    /// Observers and limits are part of the code, so each set of them is compiled on first use.
-    compiled: Mutex<Vec<Variant>>,
+    /// Whether each step then squares the distance that is left, as at Newton's simple roots.
+    pub is_quadratic: bool,
 }
 
-type Variant = ((Limits, Request), Arc<Compiled>);
+pub struct Iteration {
+    pub endings: Endings,
+    has_condition: bool,
+    /// The variable that the formula keeps for its colouring.
+    report: Option<usize>,
+    code: Mutex<Variants>,
+}
+
+/// Channels and limits are part of the code, so each set of them is compiled on first use.
+struct Variants {
+    recurrence: Recurrence,
+    compiled: Vec<(Variant, Arc<Compiled>)>,
+}
+
+type Variant = (Limits, Request, [Cx; 2], Backend);
 
 impl Iteration {
-    pub fn new(recurrence: Recurrence, escapes: bool, tolerance: Option<f64>) -> Arc<Self> {
-        Arc::new(Self { recurrence, escapes, tolerance, compiled: Mutex::default() })
+    /// The variable whose last value goes into the channel [`Channel::REPORT`].
+    pub const REPORT: &str = "#report";
+
+    pub fn new(recurrence: Recurrence, endings: Endings) -> Arc<Self> {
+        let (has_condition, report) =
+            (recurrence.condition.is_some(), recurrence.variable(Self::REPORT));
+        let code = Mutex::new(Variants { recurrence, compiled: Vec::new() });
+        Arc::new(Self { endings, has_condition, report, code })
     }
 
-    /// Whether each sample says which limit its orbit passed, since they may differ.
-    pub fn reports_limits(&self) -> bool {
-        self.escapes == self.tolerance.is_some() || self.recurrence.condition.is_some()
+    fn code(&self) -> MutexGuard<'_, Variants> {
+        self.code.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn convergence_limit(&self) -> Option<f64> {
-        self.tolerance.map(|tolerance| (1.0 / tolerance) * (1.0 / tolerance))
+    fn convergence_limit(&self) -> Option<f64> {
+        self.endings.tolerance.map(|tolerance| (1.0 / tolerance) * (1.0 / tolerance))
+    }
+
+    /// Whether its orbits may end at different limits, so that each sample must say which.
+    fn has_several_limits(&self) -> bool {
+        self.endings.escapes == self.endings.tolerance.is_some() || self.has_condition
+    }
+
+    /// How to smooth its counts, if orbits escape when |z|² passes `limit`.
+    pub fn smoothing(&self, limit: f64) -> Smoothing {
+        if self.has_several_limits() {
+            return Smoothing::BetweenEach;
+        }
+        Smoothing::new(
+            self.endings.is_quadratic.then_some(2),
+            self.convergence_limit().unwrap_or(limit),
+        )
     }
 
     /// The exponent p, if this is zᵖ + c from the usual start until it escapes.
     pub fn exponent(&self, julia: Option<Cx>) -> Option<u32> {
-        let (graph, z) = (&self.recurrence.graph, self.recurrence.variables[Z]);
-        let polynomial =
-            Polynomial::of_nodes(graph, &graph.needed(&[z.next])).swap_remove(z.next)?;
+        let recurrence = &self.code().recurrence;
+        let polynomial = Polynomial::of(recurrence.next_z())?;
         let [constant, between @ .., Cx::ONE] = &polynomial.coefficients[..] else { return None };
-        let form = (graph.nodes[z.initial], *constant, polynomial.rest.map(|id| graph.nodes[id]));
-        let usual = match julia {
-            Some(c) => (Node::Pixel, c, None),
-            None => (Node::Constant(Cx::ZERO), Cx::ZERO, Some(Node::Pixel)),
+        let (first, pixel) = (recurrence.first_z(), Op::Input(Input::Pixel));
+        let is_usual = match (julia, polynomial.rest) {
+            (Some(c), None) => first.op() == pixel && *constant == c,
+            (None, Some(rest)) => {
+                first.nearest() == Some(Cx::ZERO) && *constant == Cx::ZERO && rest.op() == pixel
+            }
+            _ => false,
         };
         let is_lone_power = !between.is_empty() && between.iter().all(|&term| term == Cx::ZERO);
-        (self.escapes && !self.reports_limits() && is_lone_power && form == usual)
+        (self.endings.escapes && !self.has_several_limits() && is_lone_power && is_usual)
             .then_some(between.len() as u32 + 1)
     }
 
     /// The recurrence knows whether it draws a Julia set, so the setup's constant is ignored.
-    pub fn sample<S: Simd>(&self, simd: S, batch: Batch) {
+    pub fn sample<S: Simd>(&self, simd: S, mut batch: Batch) {
+        let setup = batch.setup;
+        let is_usual = setup.reach(batch.points) <= USUAL_REACH;
         let limits = Limits {
-            escape: self.escapes.then_some(batch.setup.limit),
+            escape: self.endings.escapes.then_some(setup.limit),
             convergence: self.convergence_limit(),
-            steps: batch.setup.max_iter,
+            steps: setup.max_iter,
+            reach: if is_usual { USUAL_REACH } else { f64::INFINITY },
         };
-        orbits::sample(simd, &self.compiled(limits, batch.setup.request), batch);
+        let request = setup.request.with(match self.smoothing(setup.limit) {
+            Smoothing::Degree { .. } => &[],
+            Smoothing::Between { .. } => &[Channel::PreviousNorm],
+            Smoothing::BetweenEach => &[Channel::PreviousNorm, Channel::Limit],
+        });
+        let variant = (limits, request, setup.axes, Backend::of(batch.worker));
+        let compiled = self.compiled(variant, Lanes::<S>::LEN);
+        batch.iterate(simd, compiled.stepper(simd));
     }
 
-    fn compiled(&self, limits: Limits, request: Request) -> Arc<Compiled> {
-        let mut variants = self.compiled.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, compiled)) = variants.iter().find(|(key, _)| *key == (limits, request)) {
+    fn compiled(
+        &self,
+        variant @ (limits, request, axes, backend): Variant,
+        lanes: usize,
+    ) -> Arc<Compiled> {
+        let mut code = self.code();
+        if let Some((_, compiled)) = code.compiled.iter().find(|(known, _)| *known == variant) {
             return compiled.clone();
         }
-        let compiled = Arc::new(Compiled::new(self.recurrence.clone(), limits, request));
-        variants.push(((limits, request), compiled.clone()));
+        let mut recurrence = code.recurrence.clone();
+        let tangents =
+            if request.has(Channel::GradientX) { recurrence.add_tangents() } else { Vec::new() };
+        let wanted = Wanted { request, limits, axes, tangents, report: self.report };
+        let compiled = Arc::new(Compiled::new(&recurrence, &wanted, backend, lanes));
+        code.compiled.push((variant, compiled.clone()));
         compiled
     }
 }

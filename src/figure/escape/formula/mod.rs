@@ -1,36 +1,21 @@
 //! Formulas that are compiled while the program runs.
 //!
-//! | Stage | Gives | In |
-//! |---|---|---|
-//! | A front end | statements | [`typed`], [`form`] |
-//! | Running them on nodes | a graph of complex operations | [`recurrence`], [`graph`], [`functions`] |
-//! | Observing | more nodes, for derivatives and trails | [`compile`], [`derivative`] |
-//! | Lowering | code on real numbers | [`lower`], [`real`], [`polynomial`] |
-//! | Allocating | instructions on columns | [`allocate`] |
-//! | Iterating | samples | [`machine`], [`orbits`], [`report`] |
-//!
-//! [`choose`] settles what the options leave open, with [`critical`] and [`newton`].
+//! | File | Job |
+//! |---|---|
+//! | [`typed`] | reads the options' texts as one formula |
+//! | [`choose`] | settles what the options leave open, with [`critical`] and [`newton`] |
+//! | [`step`] | lowers a step, its tests and its observers to real terms |
+//! | [`report`] | the channels, from an orbit's last two states |
+//! | [`loops`] | makes the routines that the scheduler runs |
+//! | [`iteration`] | compiles those as they are asked for |
 
-mod allocate;
 pub mod choose;
-mod compile;
 mod critical;
-mod derivative;
-pub mod form;
-mod functions;
-mod graph;
 mod iteration;
-mod lower;
-mod machine;
+mod loops;
 pub mod newton;
-mod orbits;
-mod polynomial;
-mod program;
-mod real;
-mod recurrence;
 mod report;
+mod step;
 mod typed;
 
-pub use iteration::Iteration;
-pub use program::{Program, Start};
-pub use recurrence::Recurrence;
+pub use iteration::{Endings, Iteration};

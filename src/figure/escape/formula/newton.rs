@@ -1,14 +1,13 @@
 //! Newton's method: its map, and what must be known of a function's roots to draw it.
 
-use super::form::{Formula, ORBIT, Statement, Term};
-use super::graph::Node;
-use super::program::Program;
-use super::recurrence::{Recurrence, Z};
 use super::typed::Reader;
 use crate::base::error::{Result, refuse};
 use crate::base::geometry::direction;
 use crate::base::number::Cx;
-use crate::base::simd::Level;
+use crate::compiler::complex::ORBIT;
+use crate::compiler::machine::Backend;
+use crate::compiler::syntax::{Expr, Formula, Statement, Z};
+use crate::compiler::{Map, Recurrence};
 
 /// At a simple root, the step after one this small is near 1e-14: still above the rounding noise,
 /// which keeps the smooth count smooth.
@@ -24,32 +23,32 @@ pub struct Root {
 
 /// z → z − f(z)/f′(z), from the pixel.
 pub fn recurrence(function: &str, params: &[String]) -> Result<Recurrence> {
-    let function = Reader::new(params)?.function(function)?;
-    let [init, step] = [Term::Pixel, function].map(|value| vec![Statement::assign(ORBIT, value)]);
-    let mut recurrence = Recurrence::new(&Formula { init, step, condition: None })?;
-    let (graph, function) = (&mut recurrence.graph, recurrence.variables[Z].next);
-    let Some(slope) = graph.derivative(function, Node::Lasting(Z)) else {
+    let reader = Reader::new(params)?;
+    let [init, step] =
+        [Expr::Pixel, reader.function(function)?].map(|it| vec![Statement::assign(Z, it)]);
+    let mut recurrence = Recurrence::new(&Formula { init, step, ..reader.blank() })?;
+    let function = recurrence.next_z();
+    let Some(slope) = function.derivative(ORBIT) else {
         refuse!("Newton's method needs a complex derivative, which abs, arg, conj, re and im lack");
     };
-    if graph.value(slope) == Some(Cx::ZERO) {
+    if slope.nearest() == Some(Cx::ZERO) {
         refuse!("Newton's method needs a formula that depends on z, like 'z^3 - 1'");
     }
-    let (z, step) = (graph.node(Node::Lasting(Z)), graph.divide(function, slope));
-    recurrence.variables[Z].next = graph.subtract(z, step);
+    recurrence.variables[0].next = (function.graph.input(ORBIT) - function / slope).id;
     Ok(recurrence)
 }
 
 /// The roots that orbits find from a spiral of points, from 1e-4 to 1e7 away from the origin, and
 /// from around the roots so far. The nearest come first.
-pub fn roots(recurrence: &Recurrence, level: Level) -> Vec<Root> {
+pub fn roots(recurrence: &Recurrence) -> Vec<Root> {
     const STEPS: usize = 100;
-    let map = Program::new(&recurrence.graph, recurrence.variables[Z].next);
+    let map = Map::new(recurrence.next_z(), Backend::interpreter());
     let spiral = |i: u32, radius: f64| direction(11.0 + 137.5 * f64::from(i)).scale(radius);
     let mut seeds: Vec<Cx> =
         (0..128).map(|i| spiral(i, 1e-4 * libm::pow(1.22, i.into()))).collect();
     let mut roots: Vec<Root> = Vec::new();
     while !seeds.is_empty() && roots.len() <= MAX_ROOTS {
-        let orbits = map.orbits(level, &std::mem::take(&mut seeds), Cx::ZERO, STEPS);
+        let orbits = map.orbits(&std::mem::take(&mut seeds), Cx::ZERO, STEPS);
         for root in orbits.iter().filter_map(|orbit| destination(orbit)) {
             let is_same = |known: &Root| {
                 let spread =

@@ -1,210 +1,172 @@
-//! Turns the columns of orbits that have ended into their samples.
+//! The channels of an orbit that ends in this step, from its states before and after.
 
-use super::compile::{Compiled, Gauge};
-use super::machine::Column;
+use super::step::{Limits, State, Step, next_of, present_of};
 use crate::base::number::Cx;
-use crate::base::simd::{Lanes, MAX_LANES, Mask, Simd, to_index, vectorized};
-use crate::figure::escape::channel::Channel;
-use crate::figure::escape::kernel::Z;
-use crate::figure::escape::observe;
-use crate::figure::escape::samples::{self, Samples};
-use crate::figure::escape::setup::Setup;
-use std::hint::select_unpredictable;
+use crate::compiler::complex::Parts;
+use crate::compiler::real::Term;
+use crate::figure::escape::channel::{Channel, Request};
+use crate::figure::escape::observe::{self, Observer};
 
 /// Orbits that pass this limit of convergence are as near to their roots as matters.
 const FINE_LIMIT: f64 = 1e11;
 /// Newton's method is slower than this only at a root whose multiplicity is over 30.
 const SLOWEST_RATE: f64 = 0.97;
 
-pub struct Reporter<'a> {
-    compiled: &'a Compiled,
-    setup: &'a Setup,
-    samples: &'a mut Samples,
+/// What the channels are made from, besides the step.
+pub struct Wanted {
+    pub request: Request,
+    pub limits: Limits,
+    /// A pixel to the right and a pixel down, in the plane.
+    pub axes: [Cx; 2],
+    /// The variables that say how z moves with the pixel's real part, and unless that settles it,
+    /// with its imaginary part.
+    pub tangents: Vec<usize>,
+    /// The variable that the formula keeps for its colouring.
+    pub report: Option<usize>,
 }
 
-/// A vector of orbits, of which some have ended.
+/// The measurement that ended an orbit, as it passed its limit.
 #[derive(Clone, Copy)]
-pub struct Ended<'a, S: Simd> {
-    pub simd: S,
-    pub columns: &'a [Column],
-    /// The vector's first lane.
-    pub at: usize,
-    pub phase: usize,
-    /// Infinite for those that are inside.
-    pub count: Lanes<S>,
+struct Crossing<'t> {
+    now: Term<'t>,
+    before: Term<'t>,
+    limit: Term<'t>,
 }
 
-/// The measurement that ended an orbit.
-#[derive(Clone, Copy)]
-struct Crossing<S: Simd> {
-    now: Lanes<S>,
-    before: Lanes<S>,
-    limit: Lanes<S>,
-}
-
-impl<S: Simd> Crossing<S> {
-    #[inline(always)]
-    fn has_failed(self) -> Mask<S> {
-        !self.now.le(self.limit)
-    }
-
-    /// `self` in the chosen lanes and `otherwise` in the rest.
-    #[inline(always)]
-    fn or(self, chosen: Mask<S>, otherwise: Self) -> Self {
+impl<'t> Crossing<'t> {
+    /// `self` where a mask is set, and `otherwise` elsewhere.
+    fn or(self, mask: Term<'t>, otherwise: Self) -> Self {
         Self {
-            now: chosen.select(self.now, otherwise.now),
-            before: chosen.select(self.before, otherwise.before),
-            limit: chosen.select(self.limit, otherwise.limit),
+            now: mask.select(self.now, otherwise.now),
+            before: mask.select(self.before, otherwise.before),
+            limit: mask.select(self.limit, otherwise.limit),
         }
     }
 
     /// A formula's own comparison, as a positive number that has risen past its limit.
-    #[inline(always)]
     fn rising(self) -> Self {
-        let (zero, one) = (self.now.constant(0.0), self.now.constant(1.0));
-        let sign = one.copysign(self.limit);
-        let (now, before) = ((self.now * sign).max(zero), (self.before * sign).max(zero));
+        let sign = self.limit.graph.constant(1.0).copysign(self.limit);
+        let (now, before) = ((self.now * sign).max(0.0), (self.before * sign).max(0.0));
         let limit = self.limit * sign;
-        Self { now: one / now, before: one / before, limit: one / limit }
+        Self { now: 1.0 / now, before: 1.0 / before, limit: 1.0 / limit }
             .or(now.lt(limit), Self { now, before, limit })
     }
 }
 
-impl<S: Simd> Ended<'_, S> {
-    #[inline(always)]
-    fn real(self, column: usize) -> Lanes<S> {
-        self.columns[column ^ self.phase].load(self.simd, self.at)
-    }
-
-    #[inline(always)]
-    fn complex(self, [re, im]: [usize; 2]) -> Z<S> {
-        Cx::new(self.real(re), self.real(im))
-    }
-
-    /// The same orbits a step earlier.
-    #[inline(always)]
-    fn before(self) -> Self {
-        Self { phase: self.phase ^ 1, ..self }
-    }
-
-    #[inline(always)]
-    fn last_step(self, columns: [usize; 2]) -> Z<S> {
-        self.complex(columns) - self.before().complex(columns)
-    }
-
-    #[inline(always)]
-    fn crossing(self, Gauge { column, limit }: Gauge) -> Crossing<S> {
-        let (now, before) = (self.real(column), self.before().real(column));
-        Crossing { now, before, limit: now.constant(limit) }
-    }
+fn select<'t>(mask: Term<'t>, if_set: Parts<'t>, if_clear: Parts<'t>) -> Parts<'t> {
+    Cx::new(mask.select(if_set.re, if_clear.re), mask.select(if_set.im, if_clear.im))
 }
 
-impl<'a> Reporter<'a> {
-    pub fn new(
-        compiled: &'a Compiled,
-        setup: &'a Setup,
-        samples: &'a mut Samples,
-        len: usize,
-    ) -> Self {
-        samples.make_room(len, setup.request.with(&[Channel::PreviousNorm, Channel::Limit]));
-        Self { compiled, setup, samples }
+/// The mask of the orbits that have not ended before their first step, by starting too far out.
+pub fn has_started<'t>(step: &Step<'t>, limits: Limits) -> Term<'t> {
+    let [re, im] = step.variables[0];
+    let is_within =
+        |z: Parts<'t>| limits.escape.map_or(step.terms.mask(true), |it| z.norm_sqr().le(it));
+    let at_start = is_within(Cx::new(re.initial, im.initial));
+    if at_start == step.terms.mask(true) { at_start } else { is_within(present_of([re, im])) }
+}
+
+/// The requested channels, the count first. `survived` is the steps before this one.
+pub fn channels<'t>(
+    step: &mut Step<'t>,
+    wanted: &Wanted,
+    survived: Term<'t>,
+) -> Vec<(Channel, Term<'t>)> {
+    let Wanted { request, limits, .. } = *wanted;
+    let has_started = has_started(step, limits);
+    let last = |state: State<'t>| has_started.select(state.next, state.present);
+    let last_of = |[re, im]: [State<'t>; 2]| Cx::new(last(re), last(im));
+    let (z, next_z) = (last_of(step.variables[0]), next_of(step.variables[0]));
+
+    let count = survived + has_started.to_number();
+    let has_ended = !(has_started & step.survives()) & count.le(limits.steps as f64);
+    let (crossing, has_converged) = crossing(step, limits, has_started);
+    let mut channels = vec![
+        (Channel::Count, has_ended.select(count, f64::INFINITY)),
+        (Channel::Norm, crossing.now),
+        (Channel::PreviousNorm, crossing.before),
+        (Channel::Limit, crossing.limit),
+    ];
+    let mut add =
+        |pair: [Channel; 2], Cx { re, im }| channels.extend(pair.into_iter().zip([re, im]));
+    add(Channel::LAST_Z, z);
+    add(Channel::REPORT, wanted.report.map_or(z, |index| last_of(step.variables[index])));
+
+    let mut root = z;
+    if limits.convergence.is_some_and(|limit| limit < FINE_LIMIT) {
+        // The steps to a multiple root shrink geometrically, so the rest of the way is known.
+        let rate = (crossing.before / crossing.now).sqrt();
+        let further = (z - present_of(step.variables[0])).scale_add(rate / (1.0 - rate), z);
+        root = select(rate.lt(SLOWEST_RATE), further, z);
+    }
+    add(Channel::ROOT, select(has_converged, root, z.constant(Cx::new(f64::NAN, f64::NAN))));
+
+    // The norm grows like the square of z, or on converging like the inverse square of its step.
+    let measured = |index: usize| {
+        let parts = step.variables[index];
+        select(has_converged, last_of(parts) - present_of(parts), last_of(parts))
+    };
+    if let Some(along) = wanted.tangents.first().map(|&index| measured(index)) {
+        let across =
+            wanted.tangents.get(1).map_or(Cx::new(-along.im, along.re), |&it| measured(it));
+        let gain = has_converged.select(-crossing.now, crossing.now) / measured(0).norm_sqr();
+        let gradient = Cx::new(measured(0).dot(along), measured(0).dot(across));
+        let [right, down] = wanted.axes.map(|axis| gradient.dot(z.constant(axis)) * gain);
+        add(Channel::GRADIENT, Cx::new(right, down));
     }
 
-    /// Reports a whole vector of neighbours.
-    #[inline(always)]
-    pub fn report_row<S: Simd>(&mut self, ended: Ended<S>, first: usize) {
-        self.report(
-            ended,
-            #[inline(always)]
-            |column, values| column.store(first, values),
-        );
+    for (observer, pair) in request.observers() {
+        let state = step.add_state(observer.start(), |value| observer.next(value, next_z));
+        add(pair, Cx::new(last(state), state.present));
     }
+    // An orbit may run past its limit until it is next looked at, which must not show.
+    let steps_left = step.add_state(limits.steps as f64, |left| left - 1.0).present;
+    let least = step.add_state(Observer::Closest.start(), |least| {
+        steps_left.if_below(1.0, least, Observer::Closest.next(least, next_z))
+    });
+    channels.push((Channel::Closest, observe::closest(least.next)));
+    channels.retain(|&(channel, _)| request.has(channel));
+    channels
+}
 
-    /// Reports the lanes whose bits are set.
-    #[inline(never)]
-    pub fn report_lanes<S: Simd>(&mut self, ended: Ended<S>, lanes: u64, indices: Lanes<S>) {
-        let simd = ended.simd;
-        vectorized!(simd => {
-            let mut places = [self.samples.len; MAX_LANES];
-            for (lane, &index) in indices.as_slice().iter().enumerate() {
-                places[lane] = select_unpredictable(lanes >> lane & 1 == 1, to_index(index), places[lane]);
-            }
-            self.report(ended, #[inline(always)] |column, values| {
-                for (&place, &value) in places.iter().zip(values.as_slice()) {
-                    column.set(place, value);
-                }
-            });
-        });
+/// Also gives the mask of the orbits that ended by converging.
+fn crossing<'t>(
+    step: &mut Step<'t>,
+    limits: Limits,
+    has_started: Term<'t>,
+) -> (Crossing<'t>, Term<'t>) {
+    let (terms, z, next) = (step.terms, present_of(step.variables[0]), next_of(step.variables[0]));
+    let mut has_converged = terms.mask(false);
+    let has_condition = step.holds != terms.mask(true);
+    // A test that is not a comparison leaves nothing to interpolate.
+    let [now, before, limit] = [2.0, 1.0, 1.0].map(|value| terms.constant(value));
+    let banded = Crossing { now, before, limit };
+    let mut crossing = has_condition.then_some(banded);
+    if let Some((now, limit)) = step.comparison {
+        let before = step.add_state(0.0, |_| now).present;
+        crossing = Some(Crossing { now, before, limit: terms.constant(limit) }.rising());
     }
-
-    #[inline(always)]
-    fn report<S: Simd>(&mut self, ended: Ended<S>, write: impl Fn(&mut samples::Column, Lanes<S>)) {
-        let (compiled, samples, one) =
-            (self.compiled, &mut *self.samples, ended.count.constant(1.0));
-        write(&mut samples[Channel::Count], ended.count);
-        let mut has_converged = Mask::splat(ended.simd, compiled.convergence.is_some());
-        let crossing = match (compiled.escape, compiled.convergence, compiled.has_condition) {
-            (Some(gauge), None, false) | (None, Some(gauge), false) => ended.crossing(gauge),
-            (escape, convergence, _) => {
-                let mut crossing = match compiled.comparison {
-                    Some(gauge) => ended.crossing(gauge).rising(),
-                    // Any other test leaves nothing to interpolate.
-                    None => Crossing { now: one + one, before: one, limit: one },
-                };
-                if let Some(gauge) = convergence {
-                    has_converged = ended.crossing(gauge).has_failed();
-                    crossing = ended.crossing(gauge).or(has_converged, crossing);
-                }
-                if let Some(gauge) = escape {
-                    let has_escaped = ended.crossing(gauge).has_failed();
-                    has_converged = has_converged & !has_escaped;
-                    crossing = ended.crossing(gauge).or(has_escaped, crossing);
-                }
-                write(&mut samples[Channel::Limit], crossing.limit);
-                crossing
-            }
+    if let Some(limit) = limits.convergence {
+        let length = step.add_state(f64::INFINITY, |_| (next - z).norm_sqr());
+        let (now, before) =
+            ((next.norm_sqr() + 1.0) / length.next, (z.norm_sqr() + 1.0) / length.present);
+        let own = Crossing { now, before, limit: terms.constant(limit) };
+        has_converged = if has_condition || limits.escape.is_some() {
+            !step.is_moving
+        } else {
+            terms.mask(true)
         };
-        write(&mut samples[Channel::Norm], crossing.now);
-        write(&mut samples[Channel::PreviousNorm], crossing.before);
-
-        // A Fractint script leaves its report in z, on a last step of its own.
-        for [re, im] in [Channel::LAST_Z, Channel::REPORT] {
-            if self.setup.request.has(re) {
-                write(&mut samples[re], ended.real(compiled.z[0]));
-                write(&mut samples[im], ended.real(compiled.z[1]));
-            }
-        }
-        if self.setup.request.has(Channel::RootRe) {
-            let mut z = ended.complex(compiled.z);
-            if compiled.convergence.is_some_and(|gauge| gauge.limit < FINE_LIMIT) {
-                // The steps to a multiple root shrink geometrically, so the rest of the way is known.
-                let rate = (crossing.before / crossing.now).sqrt();
-                let root = ended.last_step(compiled.z).scale_add(rate / (one - rate), z);
-                z = root.or(has_converged & rate.lt(one.constant(SLOWEST_RATE)), z);
-            }
-            let z = z.or(has_converged, z.constant(Cx::new(f64::NAN, f64::NAN)));
-            write(&mut samples[Channel::RootRe], z.re);
-            write(&mut samples[Channel::RootIm], z.im);
-        }
-        if let Some(&first) = compiled.tangents.first() {
-            // The gauge grows like the square of z, or the inverse square of its last step.
-            let z = ended.last_step(compiled.z).or(has_converged, ended.complex(compiled.z));
-            let along = ended.last_step(first).or(has_converged, ended.complex(first));
-            let across = match compiled.tangents.get(1) {
-                Some(&second) => ended.last_step(second).or(has_converged, ended.complex(second)),
-                None => Cx::new(-along.im, along.re),
-            };
-            let gain = has_converged.select(-crossing.now, crossing.now) / z.norm_sqr();
-            let (gradient, [right, down]) = (Cx::new(z.dot(along), z.dot(across)), self.setup.axes);
-            write(&mut samples[Channel::GradientX], gradient.dot(z.constant(right)) * gain);
-            write(&mut samples[Channel::GradientY], gradient.dot(z.constant(down)) * gain);
-        }
-        for &([last, previous], column) in &compiled.observed {
-            write(&mut samples[last], ended.real(column));
-            write(&mut samples[previous], ended.before().real(column));
-        }
-        if let Some(column) = compiled.least_norm {
-            write(&mut samples[Channel::Closest], observe::closest(ended.real(column)));
-        }
+        crossing = Some(crossing.map_or(own, |other| own.or(has_converged, other)));
     }
+    if let Some(limit) = limits.escape {
+        let (now, before) =
+            (has_started.select(next.norm_sqr(), z.norm_sqr()), has_started & z.norm_sqr());
+        let (own, has_escaped) = (
+            Crossing { now, before, limit: terms.constant(limit) },
+            !(has_started & step.is_bounded),
+        );
+        has_converged = has_converged & !has_escaped;
+        crossing = Some(crossing.map_or(own, |other| own.or(has_escaped, other)));
+    }
+    (crossing.unwrap_or(banded), has_converged)
 }

@@ -10,12 +10,12 @@
 
 use super::functions::{self, Functions, Primitive};
 use super::lexer::{Source, Token};
-use super::parser::{is_keyword, variable};
+use super::parser::is_keyword;
 use super::syntax::Expression;
 use crate::base::error::Result;
 use crate::base::number::Cx;
 use crate::base::text::{excerpt, unknown_name};
-use crate::figure::escape::formula::form::{Function, Operator};
+use crate::compiler::library::{Function, Operator};
 
 /// Operations inside one another. A sum of many terms is as deep as it is long.
 const MAX_DEPTH: usize = 300;
@@ -107,7 +107,7 @@ impl<'a> Reader<'a> {
                     (self.assignments, *tokens) = (self.assignments + 1, &rest[1..]);
                     continue;
                 }
-                (Token::Name(name), _) => Expression::Variable(variable(name).into()),
+                (Token::Name(name), _) => Expression::Variable(name.into()),
                 (Token::Sign("+") | Token::LineEnd, _) => continue,
                 (Token::Sign("-"), _) => {
                     if !matches!(next, Some(Token::Number(_))) {
@@ -216,9 +216,7 @@ impl<'a> Reader<'a> {
                 Expression::Number(Cx::ZERO - value)
             }
             (Operation::Call(function), last) => Expression::Call(function, last.into()),
-            (Operation::Assign(name), last) => {
-                Expression::Assign(variable(name).into(), last.into())
-            }
+            (Operation::Assign(name), last) => Expression::Assign(name.into(), last.into()),
         };
         if depth == MAX_DEPTH {
             let message = format!("operations may be nested {MAX_DEPTH} deep at most");

@@ -7,7 +7,8 @@ use super::zeros::JUST_BELOW;
 use crate::base::error::{Result, refuse};
 use crate::base::number::Cx;
 use crate::base::text::unknown_name;
-use crate::figure::escape::formula::form::{Function, Operator, Term};
+use crate::compiler::library::{Function, Operator};
+use crate::compiler::syntax::Expr;
 
 /// Holds a value that a definition uses more than once.
 const ARGUMENT: &str = "#argument";
@@ -116,21 +117,21 @@ impl Functions {
         stand_in.map(|index| self.chosen[index]).or_else(|| primitive(name))
     }
 
-    pub fn call(&self, function: Primitive, argument: Term) -> Term {
+    pub fn call(&self, function: Primitive, argument: Expr) -> Expr {
         use Function::*;
-        let (call, z, one) = (Term::call, || Term::variable(ARGUMENT), || Term::real(1.0));
-        let add = |a, b| Term::binary(Operator::Add, a, b);
-        let subtract = |a, b| Term::binary(Operator::Subtract, a, b);
+        let (call, z, one) = (Expr::call, || Expr::variable(ARGUMENT), || Expr::real(1.0));
+        let add = |a, b| Expr::binary(Operator::Add, a, b);
+        let subtract = |a, b| Expr::binary(Operator::Subtract, a, b);
         let times_i =
-            |sign, a| Term::binary(Operator::Multiply, Term::Number(Cx::new(0.0, sign)), a);
+            |sign, a| Expr::binary(Operator::Multiply, Expr::Number(Cx::new(0.0, sign)), a);
         let acosh = || call(Log, add(z(), call(Sqrt, subtract(call(Square, z()), one()))));
         let definition = match function {
             Primitive::Identity => return argument,
-            Primitive::Constant(value) => Term::real(value),
+            Primitive::Constant(value) => Expr::real(value),
             Primitive::Cosxx => call(Conj, call(Cos, z())),
-            Primitive::Srand => Term::Assign(SEED.into(), fraction(z()).into()),
+            Primitive::Srand => Expr::Assign(SEED.into(), fraction(z()).into()),
             Primitive::Plain(Square) if self.keeps_last_square => {
-                after(Term::Assign("lastsqr".into(), call(Norm, z()).into()), call(Square, z()))
+                after(Expr::Assign("lastsqr".into(), call(Norm, z()).into()), call(Square, z()))
             }
             Primitive::Plain(Log) => unless_zero(call(Log, z()), Cx::ZERO),
             Primitive::Plain(Acosh) => acosh(),
@@ -144,55 +145,55 @@ impl Functions {
             }
             Primitive::Plain(function) => return call(function, argument),
         };
-        after(Term::Assign(ARGUMENT.into(), argument.into()), definition)
+        after(Expr::Assign(ARGUMENT.into(), argument.into()), definition)
     }
 
-    pub fn operate(&self, operator: Operator, left: Term, right: Term) -> Term {
-        let real = |term| Term::call(Function::Re, term);
+    pub fn operate(&self, operator: Operator, left: Expr, right: Expr) -> Expr {
+        let real = |term| Expr::call(Function::Re, term);
         match operator {
-            Operator::Equal | Operator::NotEqual => Term::binary(operator, real(left), real(right)),
+            Operator::Equal | Operator::NotEqual => Expr::binary(operator, real(left), real(right)),
             Operator::Power => {
                 let literal =
-                    if let Term::Number(Cx { re, im: 0.0 }) = right { re } else { f64::NAN };
+                    if let Expr::Number(Cx { re, im: 0.0 }) = right { re } else { f64::NAN };
                 let vanishes = literal > 0.0 && self.power_of_zero == Cx::ZERO;
                 // The exponent may use `ARGUMENT` too, so the test of the base comes before it.
-                let first = Term::Assign(ARGUMENT.into(), left.into());
-                let power = Term::binary(operator, Term::variable(ARGUMENT), right);
+                let first = Expr::Assign(ARGUMENT.into(), left.into());
+                let power = Expr::binary(operator, Expr::variable(ARGUMENT), right);
                 after(first, if vanishes { power } else { unless_zero(power, self.power_of_zero) })
             }
-            _ => Term::binary(operator, left, right),
+            _ => Expr::binary(operator, left, right),
         }
     }
 }
 
 /// `value`, once `first` has been evaluated for the assignments in it.
-pub fn after(first: Term, value: Term) -> Term {
-    Term::Choice([Term::real(0.0), first, value].into())
+pub fn after(first: Expr, value: Expr) -> Expr {
+    Expr::Choice([Expr::real(0.0), first, value].into())
 }
 
 /// `value`, or `at_zero` if the argument is zero.
-fn unless_zero(value: Term, at_zero: Cx) -> Term {
-    Term::Choice(
-        [Term::call(Function::Norm, Term::variable(ARGUMENT)), value, Term::Number(at_zero)].into(),
+fn unless_zero(value: Expr, at_zero: Cx) -> Expr {
+    Expr::Choice(
+        [Expr::call(Function::Norm, Expr::variable(ARGUMENT)), value, Expr::Number(at_zero)].into(),
     )
 }
 
-fn fraction(value: Term) -> Term {
-    Term::binary(Operator::Subtract, value.clone(), Term::call(Function::Floor, value))
+fn fraction(value: Expr) -> Expr {
+    Expr::binary(Operator::Subtract, value.clone(), Expr::call(Function::Floor, value))
 }
 
 /// A term that is negative if this one's imaginary part is −0 when it is zero. Negating flips that
 /// sign, and a product takes it from its first factor and the signs of the others.
-fn sign_of_zero(term: &Term) -> Option<Term> {
-    let of = |inner| sign_of_zero(inner).unwrap_or(Term::real(1.0));
+fn sign_of_zero(term: &Expr) -> Option<Expr> {
+    let of = |inner| sign_of_zero(inner).unwrap_or(Expr::real(1.0));
     match term {
-        Term::Call(Function::Negate | Function::Conj, inner) => {
-            Some(Term::call(Function::Negate, of(inner)))
+        Expr::Call(Function::Negate | Function::Conj, inner) => {
+            Some(Expr::call(Function::Negate, of(inner)))
         }
-        Term::Binary(Operator::Multiply | Operator::Divide, sides) => match &**sides {
-            [left, right @ (Term::Variable(_) | Term::Number(_))] => {
-                let right = Term::call(Function::Re, right.clone());
-                Some(Term::binary(Operator::Multiply, of(left), right))
+        Expr::Binary(Operator::Multiply | Operator::Divide, sides) => match &**sides {
+            [left, right @ (Expr::Variable(_) | Expr::Number(_))] => {
+                let right = Expr::call(Function::Re, right.clone());
+                Some(Expr::binary(Operator::Multiply, of(left), right))
             }
             _ => None,
         },
@@ -202,7 +203,7 @@ fn sign_of_zero(term: &Term) -> Option<Term> {
 
 /// The term, on the side of the negative real axis that the first revision of the rules gives it.
 /// That side is not always Fractint's, but stored scenes rely on it.
-pub fn off_the_cut(term: Term) -> Term {
+pub fn off_the_cut(term: Expr) -> Expr {
     match sign_of_zero(&term) {
         Some(sign) => lowered_if(is_negative(sign), term),
         None => term,
@@ -210,17 +211,17 @@ pub fn off_the_cut(term: Term) -> Term {
 }
 
 /// The term, below the cut where `is_below` is true.
-pub fn lowered_if(is_below: Term, term: Term) -> Term {
-    after(Term::Assign(ARGUMENT.into(), term.into()), nudged(Term::variable(ARGUMENT), is_below))
+pub fn lowered_if(is_below: Expr, term: Expr) -> Expr {
+    after(Expr::Assign(ARGUMENT.into(), term.into()), nudged(Expr::variable(ARGUMENT), is_below))
 }
 
-fn is_negative(term: Term) -> Term {
-    Term::binary(Operator::Less, term, Term::real(0.0))
+fn is_negative(term: Expr) -> Expr {
+    Expr::binary(Operator::Less, term, Expr::real(0.0))
 }
 
 /// The compiler's zeros have no sign, so a negative number is moved down where `is_below` is true.
-fn nudged(value: Term, is_below: Term) -> Term {
-    let is_below = Term::binary(Operator::And, is_negative(value.clone()), is_below);
-    let nudge = Term::binary(Operator::Multiply, is_below, Term::Number(JUST_BELOW));
-    Term::binary(Operator::Add, value, nudge)
+fn nudged(value: Expr, is_below: Expr) -> Expr {
+    let is_below = Expr::binary(Operator::And, is_negative(value.clone()), is_below);
+    let nudge = Expr::binary(Operator::Multiply, is_below, Expr::Number(JUST_BELOW));
+    Expr::binary(Operator::Add, value, nudge)
 }

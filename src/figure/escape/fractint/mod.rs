@@ -137,7 +137,7 @@ impl Shade for Lookup {
     }
 }
 
-/// The colours alone, since the engine's orbit is a report, of which no distance can be taken.
+/// The colours alone, since a formula's own test gives no distance.
 struct Indexed(Colors);
 
 impl Source<Tone> for Indexed {

@@ -9,11 +9,12 @@ use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::number::Cx;
 use crate::base::option::ExactPoint;
+use crate::compiler::Recurrence;
 use crate::figure::escape::OrbitCache;
 use crate::figure::escape::channel::{Channel, Request};
 use crate::figure::escape::dynamics::{Dynamics, Method};
 use crate::figure::escape::engine::Engine;
-use crate::figure::escape::formula::{Iteration, Recurrence};
+use crate::figure::escape::formula::{Endings, Iteration};
 use crate::figure::escape::settings::{self as escape, Variety};
 use crate::figure::escape::values::Constant;
 use crate::picture::settings::PictureSettings;
@@ -66,7 +67,8 @@ impl Orbits {
         }
         let Script { formula, counting } = script(settings, indexer, picture, viewport)?;
         precision?;
-        let method = Method::Formula(Iteration::new(Recurrence::new(&formula)?, false, None));
+        let method =
+            Method::Formula(Iteration::new(Recurrence::new(&formula)?, Endings::default()));
         let bailout = settings.bailout_radius()?;
         Ok(Self { dynamics: Dynamics { power: None, method, julia: None, bailout }, counting })
     }

@@ -18,11 +18,6 @@ pub struct Parsed {
     pub functions: Functions,
 }
 
-/// The compiler's name for a variable. Its own `z` is [what we report](super::script).
-pub fn variable(name: &str) -> &str {
-    if name == "z" { "#z" } else { name }
-}
-
 pub fn parse(source: &Source, functions: &Functions) -> Result<Parsed> {
     let tokens = source.tokens()?;
     let names = tokens.iter().filter_map(|(_, token)| match token {

@@ -1,7 +1,7 @@
 //! All that is iterated for one picture: the formula, and around it what Fractint would do itself.
 //!
 //! What a colouring watches for is written in the formula's own language, and compiled with it.
-//! The compiler's orbit is then not the formula's z but a *report*: the one complex number that
+//! It leaves a *report* in a variable that has a channel of its own: the one complex number that
 //! the [`Indexer`] would need if the orbit went no further.
 
 use super::functions::{Functions, Primitive};
@@ -17,7 +17,8 @@ use crate::base::error::Result;
 use crate::base::geometry::{Point, Rect};
 use crate::base::number::Cx;
 use crate::base::option::Input;
-use crate::figure::escape::formula::form::{Formula, Function, ORBIT, Statement, Term};
+use crate::compiler::library::Function;
+use crate::compiler::syntax::{Expr, Formula, Statement};
 use crate::picture::settings::PictureSettings;
 use crate::picture::view::{Distortion, Viewport};
 use std::f64::consts::{E, PI};
@@ -115,16 +116,16 @@ pub fn script(
 
     constants.extend(reals.into_iter().map(|(name, value)| (name, Cx::new(value, 0.0))));
     let [init, step] = translate(&parsed, settings.is_revised().then_some(&constants));
-    let given = constants.into_iter().map(|(name, value)| (name, Term::Number(value)));
-    let given = given.chain([("pixel", Term::Pixel)]);
+    let given = constants.into_iter().map(|(name, value)| (name, Expr::Number(value)));
+    let given = given.chain([("pixel", Expr::Pixel)]);
     let given = given.map(|(name, value)| Statement::assign(name, value)).collect();
     let after = watchers(settings, indexer)?;
-    let test = vec![Statement::assign("#goes_on", Term::variable(LAST_VALUE))];
-    let report = vec![Statement::assign(ORBIT, Term::variable("#report"))];
+    let test = vec![Statement::assign("#goes_on", Expr::variable(LAST_VALUE))];
     let formula = Formula {
+        parameters: Vec::new(),
         init: [given, ours(&before.init)?, init, ours(&after.init)?].concat(),
-        step: [ours(&before.step)?, step, test, ours(&after.step)?, report].concat(),
-        condition: Some(Term::variable("#goes_on")),
+        step: [ours(&before.step)?, step, test, ours(&after.step)?].concat(),
+        condition: Some(Expr::variable("#goes_on")),
     };
     Ok(Script { formula, counting })
 }

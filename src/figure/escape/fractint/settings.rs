@@ -4,10 +4,10 @@ use super::functions::{Functions, STAND_INS};
 use super::types::Type;
 use super::values::{BailoutTest, Inside, Outside, Paint, Symmetry};
 use crate::base::error::{Error, Result, refuse};
-use crate::base::expr::split_param;
 use crate::base::number::Cx;
 use crate::base::option::{Exact, Input, flag, kinds, number, settings, whole};
 use crate::base::text::unknown_name;
+use crate::compiler::syntax::split_param;
 use crate::picture::settings::Paletted;
 
 pub const PARAMETERS: [&str; 5] = ["p1", "p2", "p3", "p4", "p5"];

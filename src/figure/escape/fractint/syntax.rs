@@ -3,7 +3,7 @@
 
 use super::functions::Primitive;
 use crate::base::number::Cx;
-use crate::figure::escape::formula::form::Operator;
+use crate::compiler::library::Operator;
 
 pub enum Expression {
     Number(Cx),

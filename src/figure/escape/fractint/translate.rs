@@ -9,7 +9,8 @@ use super::settings::PARAMETERS;
 use super::syntax::{self, Expression};
 use super::zeros::{self, JUST_BELOW, Operand, Shortcut, Signed};
 use crate::base::number::Cx;
-use crate::figure::escape::formula::form::{Function, Operator, Statement, Term};
+use crate::compiler::library::{Function, Operator};
+use crate::compiler::syntax::{Expr, Statement};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Every statement leaves its value here, since whichever runs last is the test.
@@ -39,7 +40,7 @@ pub fn translate(parsed: &Parsed, constants: Option<&[(&str, Cx)]>) -> [Vec<Stat
         if let Some(value) = initial.get(name).copied().flatten()
             && zeros::is_below_cut(value)
         {
-            init.push(Statement::assign(name, Term::Number(value + JUST_BELOW)));
+            init.push(Statement::assign(name, Expr::Number(value + JUST_BELOW)));
         }
     }
     [init, step]
@@ -57,17 +58,17 @@ fn assigned(statements: &[syntax::Statement]) -> BTreeSet<&str> {
 
 /// A term, and its value if that is a constant.
 struct Value {
-    term: Term,
+    term: Expr,
     known: Option<Cx>,
 }
 
 impl Value {
     /// A constant replaces its term, unless the term may assign something.
-    fn new(term: Term, known: Option<Cx>) -> Self {
+    fn new(term: Expr, known: Option<Cx>) -> Self {
         let term = match (term, known) {
             (term, None) => term,
-            (Term::Number(_) | Term::Variable(_), Some(value)) => Term::Number(value),
-            (term, Some(value)) => functions::after(term, Term::Number(value)),
+            (Expr::Number(_) | Expr::Variable(_), Some(value)) => Expr::Number(value),
+            (term, Some(value)) => functions::after(term, Expr::Number(value)),
         };
         Self { term, known }
     }
@@ -90,7 +91,7 @@ impl<'a> Translator<'a> {
     }
 
     fn statement(&mut self, statement: &'a syntax::Statement) -> Statement {
-        let as_last = |value: Value| Term::Assign(LAST_VALUE.into(), value.term.into());
+        let as_last = |value: Value| Expr::Assign(LAST_VALUE.into(), value.term.into());
         let (condition, then, otherwise) = match statement {
             syntax::Statement::Evaluate(expression) => {
                 return Statement::Evaluate(as_last(self.value(expression)));
@@ -114,13 +115,13 @@ impl<'a> Translator<'a> {
     fn value(&mut self, expression: &'a Expression) -> Value {
         match expression {
             Expression::Number(value) => {
-                Value::new(Term::Number(*value), self.follows_zeros.then_some(*value))
+                Value::new(Expr::Number(*value), self.follows_zeros.then_some(*value))
             }
-            Expression::Variable(name) => Value::new(Term::variable(name), self.known(name)),
+            Expression::Variable(name) => Value::new(Expr::variable(name), self.known(name)),
             Expression::Assign(name, inner) => {
                 let Value { term, known } = self.value(inner);
                 self.values.insert(name, known.filter(|_| !CHANGING.contains(&name.as_str())));
-                Value { term: Term::Assign(name.clone(), term.into()), known }
+                Value { term: Expr::Assign(name.clone(), term.into()), known }
             }
             Expression::Call(function, argument) => {
                 let (operand, value) = (self.operand(argument), self.value(argument));
@@ -179,9 +180,9 @@ impl<'a> Translator<'a> {
         let is_power_of_zero = operator == Operator::Power && a.known == Some(Cx::ZERO);
         let known =
             known.map(|value| if is_power_of_zero { self.functions.power_of_zero } else { value });
-        let is_whole = matches!(b.term, Term::Number(Cx { re, im: 0.0 }) if re.fract() == 0.0);
+        let is_whole = matches!(b.term, Expr::Number(Cx { re, im: 0.0 }) if re.fract() == 0.0);
         let a = match (operator, &a.term, &b.term) {
-            (_, Term::Number(_), Term::Number(_)) if known.is_some() => {
+            (_, Expr::Number(_), Expr::Number(_)) if known.is_some() => {
                 return Value::new(a.term, known);
             }
             (Operator::Power, ..) if !is_whole => self.off_the_cut(left, a),
@@ -219,12 +220,12 @@ impl<'a> Translator<'a> {
     }
 
     /// The `value` of an expression, on the side of the negative real axis where Fractint has it.
-    fn off_the_cut(&mut self, expression: &'a Expression, value: Value) -> Term {
+    fn off_the_cut(&mut self, expression: &'a Expression, value: Value) -> Expr {
         if !self.follows_zeros {
             return functions::off_the_cut(value.term);
         }
         let is_below = match (expression, value.known) {
-            (_, Some(z)) => Term::real(zeros::is_below_cut(z).into()),
+            (_, Some(z)) => Expr::real(zeros::is_below_cut(z).into()),
             (Expression::Variable(name), None) => {
                 self.cut_variables.insert(name);
                 return value.term;
@@ -251,7 +252,7 @@ impl<'a> Translator<'a> {
 
     /// A term that is true where the expression's imaginary part, if zero, is −0. A variable that
     /// is not constant is taken to have +0, and so is all but plain arithmetic.
-    fn is_below(&mut self, expression: &'a Expression) -> Term {
+    fn is_below(&mut self, expression: &'a Expression) -> Expr {
         use Function::{Abs, AbsParts, Conj, Im, Negate, Norm, Re};
         use Operator::{Add, Divide, Multiply, Subtract};
         // Only such terms can be evaluated a second time, cheaply and to no effect.
@@ -267,10 +268,10 @@ impl<'a> Translator<'a> {
         };
         match expression {
             Expression::Variable(name) => {
-                Term::real(self.known(name).is_some_and(|z| z.im.is_sign_negative()).into())
+                Expr::real(self.known(name).is_some_and(|z| z.im.is_sign_negative()).into())
             }
             Expression::Call(Primitive::Plain(Negate | Conj), inner) => {
-                Term::call(Function::Not, self.is_below(inner))
+                Expr::call(Function::Not, self.is_below(inner))
             }
             Expression::Binary(operator, sides) if !expression.contains(|own| !is_plain(own)) => {
                 let shortcut =
@@ -281,7 +282,7 @@ impl<'a> Translator<'a> {
                 });
                 Signed::is_result_below(*operator, shortcut, a, b)
             }
-            _ => Term::real(0.0),
+            _ => Expr::real(0.0),
         }
     }
 }

@@ -11,7 +11,8 @@
 
 use super::functions::Primitive;
 use crate::base::number::Cx;
-use crate::figure::escape::formula::form::{Function, Operator, Term};
+use crate::compiler::library::{Function, Operator};
+use crate::compiler::syntax::Expr;
 use std::f64::consts::PI;
 
 /// The x87's 64-bit π is this much more than the π by which it reduces angles. So (−1)^1 lies just
@@ -176,18 +177,18 @@ fn power(base: Cx, exponent: Cx, shortcut: Shortcut) -> Cx {
 /// A value that is not known until the orbit runs, with a term that is true where its imaginary
 /// part, if zero, is −0.
 pub struct Signed {
-    pub value: Term,
-    pub is_below: Term,
+    pub value: Expr,
+    pub is_below: Expr,
 }
 
 impl Signed {
     /// The rules of [`operate`], for operands that are real. A sum of zeros is −0 if both are.
-    pub fn is_result_below(operator: Operator, shortcut: Shortcut, a: Self, b: Self) -> Term {
-        let both = |x, y| Term::binary(Operator::And, x, y);
-        let not = |x| Term::call(Function::Not, x);
+    pub fn is_result_below(operator: Operator, shortcut: Shortcut, a: Self, b: Self) -> Expr {
+        let both = |x, y| Expr::binary(Operator::And, x, y);
+        let not = |x| Expr::call(Function::Not, x);
         let times = |is_below, factor| {
-            let is_negative = Term::binary(Operator::Less, factor, Term::real(0.0));
-            Term::binary(Operator::NotEqual, is_below, is_negative)
+            let is_negative = Expr::binary(Operator::Less, factor, Expr::real(0.0));
+            Expr::binary(Operator::NotEqual, is_below, is_negative)
         };
         match (operator, shortcut) {
             (Operator::Add | Operator::Subtract, Shortcut::Right) => a.is_below,

@@ -1,7 +1,9 @@
 //! The second pass for points that are inside: how near their orbits come to zero.
 
+use super::cycle::Brent;
 use super::loops::VECTORS;
 use super::replay::{Replay, Seeds};
+use super::stepper::store_block;
 use crate::base::simd::{Lanes, Mask, Simd, vectorized};
 use crate::figure::escape::channel::Channel;
 use crate::figure::escape::observe::{self, Observer};
@@ -24,17 +26,20 @@ impl<S: Simd> Replay<'_, S> {
     /// The least |z|² of each orbit. One that has repeated exactly has shown it already.
     #[inline(always)]
     fn least_norms(&mut self, seeds: &Seeds<S>) -> [Lanes<S>; VECTORS] {
-        let (mut z, mut anchor) = (seeds.z, seeds.z);
+        let (simd, mut z) = (self.simd, seeds.z);
+        let (mut state, mut anchors) = ([[0.0; _]; 2], [[0.0; _]; Brent::columns(2)]);
+        let mut brent = Brent::new(&mut anchors);
+        brent.forget_all(simd, VECTORS);
         let mut least = [Lanes::splat(self.simd, f64::MAX); VECTORS];
         let mut open = [Mask::splat(self.simd, true); VECTORS];
         for (open, count) in open.iter_mut().zip(seeds.counts) {
             *open = count.constant(0.0).lt(count);
         }
-        let (mut age, mut next_anchor, max_iter) = (0, 0, self.setup.max_iter);
+        let (mut age, max_iter) = (0, self.setup.max_iter);
         while age < max_iter && Mask::any_of(&open) && !self.worker.is_cancelled() {
             let steps = LAG.min(max_iter - age);
             self.kernel.approach(
-                self.simd,
+                simd,
                 &mut z,
                 &seeds.c,
                 steps as u32,
@@ -42,11 +47,10 @@ impl<S: Simd> Replay<'_, S> {
                 &mut least,
             );
             age += steps;
-            for i in 0..VECTORS {
-                open[i] = open[i] & !(z[i].re.eq(anchor[i].re) & z[i].im.eq(anchor[i].im));
-            }
-            if age >= next_anchor {
-                (anchor, next_anchor) = (z, age + age / 2);
+            store_block(&mut state, &z);
+            for (i, open) in open.iter_mut().enumerate() {
+                *open = *open & !brent.repeats(simd, &state, i, 0.0);
+                brent.renew(simd, &state, i, Lanes::splat(simd, age as i64 as f64));
             }
         }
         least

@@ -13,8 +13,6 @@ pub type Block<S> = [Z<S>; VECTORS];
 
 /// Takes a block along its orbits, with no tests.
 pub trait Follow<S: Simd> {
-    /// Changes z₀, which is zero, to suit the parameters `c`.
-    fn start(&mut self, simd: S, z: &mut Block<S>, c: &Block<S>);
     fn advance(&mut self, simd: S, z: &mut Block<S>, c: &Block<S>, steps: u32);
     /// Takes a step for each place in `path`, and leaves its result there.
     fn record(&mut self, simd: S, z: &mut Block<S>, c: &Block<S>, path: &mut [Block<S>]);
@@ -32,10 +30,6 @@ pub trait Follow<S: Simd> {
 }
 
 impl<S: Simd, K: BlockKernel<S, VECTORS>> Follow<S> for K {
-    fn start(&mut self, simd: S, z: &mut Block<S>, c: &Block<S>) {
-        vectorized!(simd => BlockKernel::start(self, z, c));
-    }
-
     fn advance(&mut self, simd: S, z: &mut Block<S>, c: &Block<S>, steps: u32) {
         vectorized!(simd => {
             let mut moving = *z;

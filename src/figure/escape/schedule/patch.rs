@@ -5,29 +5,31 @@
 //! start of the stride that fails. The next few steps are tested one by one, and only the orbits
 //! that outlast those become stragglers.
 
-use super::cycle::Watch;
-use super::last_stride::Outcome;
-use super::pool::Orbit;
-use super::{BACKLOG, Scheduler};
-use crate::base::simd::{Mask, Simd, vectorized};
+use super::first_pass::{Block, Scheduler};
+use super::pool::BACKLOG;
+use super::stepper::{COUNT, INDEX, Layout, STATE, Stepper};
+use super::stepper::{fill, load, load_complex, store, store_complex};
+use crate::base::simd::{Lanes, Simd, vectorized};
 use crate::figure::escape::channel::Channel;
-use crate::figure::escape::kernel::{BlockKernel, Z, in_main_bulbs};
+use crate::figure::escape::kernel::in_main_bulbs;
 use crate::figure::escape::points::Patches;
-use std::ops::Range;
 
 /// Long strides go nearly as far as the last patch got, since this one will most likely get there.
 const LONG_STRIDE: u32 = 24;
 const SHORT_STRIDE: u32 = 4;
 /// Enough steps for a patch whose first orbit is about to escape to do so as a whole.
 const TESTED_STEPS: u32 = 8;
-/// A patch of a costly kernel is tested at every step, and stays together for this many at most.
-const COSTLY_STEPS: u32 = 64;
+/// A patch whose steps are costly is tested at each, and stays together for this many at most.
+const COSTLY_STEPS: u32 = 32;
 /// Long strides stop this far short of the last patch's age, since one that fails is all wasted.
 const MARGIN: u32 = 4;
 /// Older patches are watched for cycles and for cancellation, however far the last one got.
 const LONGEST_UNWATCHED: u32 = 1024;
 /// Older orbits go on as stragglers, whose counts have more bits.
 const OLDEST: u32 = 1 << 30;
+/// How near its anchor an orbit must come for a proof that it is trapped to be worth trying: in a
+/// patch next to one that was inside, and in any other. Escaping orbits linger near cycles too.
+const NEAR: [f64; 2] = [2e-3, 1e-6];
 
 /// What became of a patch.
 #[derive(Clone, Copy)]
@@ -37,13 +39,13 @@ enum Fate {
     Split(u32),
 }
 
-impl<S: Simd, K: BlockKernel<S, N>, const N: usize> Scheduler<'_, S, K, N> {
+impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
     /// Iterates patches until they run out or there is a backlog of stragglers.
     #[inline(never)]
     pub fn run_patches(&mut self, patches: &mut Patches) {
         let (simd, mut last) = (self.simd, Fate::Split(0));
         vectorized!(simd => {
-            while !patches.is_done() && self.pools.backlog.len < BACKLOG && !self.worker.is_cancelled() {
+            while !patches.is_done() && self.backlog.len < BACKLOG && !self.worker.is_cancelled() {
                 last = self.run_patch(patches, last);
             }
         });
@@ -51,189 +53,151 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize> Scheduler<'_, S, K, N> {
 
     #[inline(always)]
     fn run_patch(&mut self, patches: &mut Patches, last: Fate) -> Fate {
-        let (mut z, c) = self.setup.seeds(self.simd, patches.next(self.simd));
-        if self.setup.julia.is_none() {
-            self.kernel.start(&mut z, &c);
-        }
-        let fate = if self.setup.skip_bulbs && all_in_bulbs(&c) {
+        let (simd, layout, setup) = (self.simd, self.stepper.layout(), self.setup);
+        let pixels = &mut self.passing.columns[layout.pixel..][..2];
+        patches.next(
+            simd,
+            layout.vectors,
+            #[inline(always)]
+            |i, place| store_complex(pixels, i, setup.pixel(place)),
+        );
+        let fate = if setup.skip_bulbs && self.is_in_main_bulbs() {
             Fate::Inside
-        } else if !matches!(last, Fate::Split(..SHORT_STRIDE))
-            && !self.kernel.is_costly()
-            && self.all_start_inside(&z)
-        {
-            self.stay_together(patches, &mut z, &c, last)
         } else {
-            Fate::Split(0)
-        };
-        let Fate::Split(age) = fate else {
-            for &first in &patches.starts[..N] {
-                let count = self.splat(f64::INFINITY);
-                self.samples[Channel::Count].store(first, count);
-            }
-            return fate;
-        };
-
-        self.finish_patch(patches, age, &z, &c)
-    }
-
-    /// Takes the tested steps of a patch that has come to `z` together.
-    #[inline(always)]
-    fn finish_patch(
-        &mut self,
-        patches: &Patches,
-        age: u32,
-        start: &[Z<S>; N],
-        c: &[Z<S>; N],
-    ) -> Fate {
-        let (mut z, mut outcomes) = ([start[0]; N], [self.outcome(self.splat(age), start[0]); N]);
-        for i in 0..N {
-            (z[i], outcomes[i]) = (start[i], self.outcome(self.splat(age), start[i]));
-        }
-        let mut steps = 0;
-        let has_stragglers = loop {
-            self.take_tested_steps(&mut z, c, &mut outcomes);
-            steps += Self::TESTED_AT_ONCE;
-            let mut live = [self.is_live(&outcomes[0]); N];
-            for i in 0..N {
-                live[i] = self.is_live(&outcomes[i]);
-            }
-            if !Mask::any_of(&live) || u64::from(age + steps) >= self.setup.max_iter {
-                break false;
-            } else if !self.is_worth_a_step(steps, &live) {
-                break true;
+            self.stepper.start(self.passing.columns);
+            match last {
+                Fate::Split(..SHORT_STRIDE) => Fate::Split(0),
+                _ if layout.stride == 1 => Fate::Split(0),
+                _ => self.stay_together(patches, last),
             }
         };
-
-        for (&first, outcome) in patches.starts.iter().zip(&outcomes) {
-            self.store(first, outcome);
-        }
-        if has_stragglers {
-            for (i, outcome) in outcomes.iter().enumerate() {
-                let (index, used) = patches.indices(self.simd, i);
-                let mut live = used & self.is_live(outcome);
-                if self.setup.skip_bulbs {
-                    live = live & !in_main_bulbs(c[i]);
+        match fate {
+            Fate::Split(age) => return self.finish_patch(patches, age),
+            Fate::Inside if layout.describes_inside => {
+                fill(simd, &mut self.passing.columns[COUNT], layout.vectors, f64::INFINITY);
+                self.stepper.finish(self.passing.columns, 1, 1);
+                self.store_results(patches);
+            }
+            Fate::Inside => {
+                for &first in &patches.starts[..layout.vectors] {
+                    self.samples[Channel::Count].store(first, Lanes::splat(simd, f64::INFINITY));
                 }
-                self.pools
-                    .backlog
-                    .push_lanes(live, Orbit { index, count: outcome.count, z: z[i], c: c[i] });
             }
         }
-        Fate::Split(if has_stragglers {
-            age + SHORT_STRIDE
-        } else {
-            age + steps.saturating_sub(SHORT_STRIDE)
-        })
+        fate
     }
 
-    /// An orbit that starts outside has ended, even if a stride would bring it back.
     #[inline(always)]
-    fn all_start_inside(&self, z: &[Z<S>; N]) -> bool {
-        let mut inside = Mask::splat(self.simd, true);
-        if const { !K::ENDING.is_escape_for_good() } {
-            for &z in z {
-                inside = inside & self.is_live(&self.outcome(self.splat(0), z));
+    fn is_in_main_bulbs(&self) -> bool {
+        let Layout { vectors, pixel, .. } = self.stepper.layout();
+        for i in 0..vectors {
+            if !in_main_bulbs(load_complex(self.simd, &self.passing.columns[pixel..], i)).all() {
+                return false;
             }
         }
-        inside.all()
+        true
     }
 
-    /// Takes the strides that every orbit survives, and leaves `z` after the last of them.
+    /// Takes the strides that every orbit survives.
     #[inline(always)]
-    fn stay_together(
-        &mut self,
-        patches: &Patches,
-        z: &mut [Z<S>; N],
-        c: &[Z<S>; N],
-        last: Fate,
-    ) -> Fate {
-        let max_iter = self.setup.max_iter;
+    fn stay_together(&mut self, patches: &Patches, last: Fate) -> Fate {
         let expected_age = match last {
             Fate::Inside => 0,
             Fate::Split(age) => age.min(LONGEST_UNWATCHED).saturating_sub(MARGIN),
         };
-        let mut age = self.stride_together(LONG_STRIDE, 0..expected_age, z, c);
-        let horizon = age + 2 * LONG_STRIDE;
-        age = self.stride_together(SHORT_STRIDE, age..horizon, z, c);
-        if age < horizon {
+        let mut age = self.stride_together(LONG_STRIDE, expected_age);
+        let further = self.stride_together(SHORT_STRIDE, 2 * LONG_STRIDE);
+        age += further;
+        if further < 2 * LONG_STRIDE {
             return Fate::Split(age);
         }
-        let mut watch = Watch::new(matches!(last, Fate::Inside));
-        while u64::from(age) < max_iter && !self.worker.is_cancelled() {
+        let mut near = NEAR[usize::from(!matches!(last, Fate::Inside))];
+        self.passing.brent.forget_all(self.simd, self.stepper.layout().vectors);
+        while u64::from(age) < self.setup.max_iter && !self.worker.is_cancelled() {
             self.worker.tracker.tell(|| self.share_done(patches, Some(age)));
             if age > OLDEST {
                 return Fate::Split(age);
-            }
-            if watch.finds_cycle(self.simd, &mut self.kernel, age, z, c) {
+            } else if self.never_ends(age, &mut near) {
                 break;
+            } else if self.stride_together(LONG_STRIDE, LONG_STRIDE) == 0 {
+                return Fate::Split(age + self.stride_together(SHORT_STRIDE, LONG_STRIDE));
             }
-            let horizon = age + LONG_STRIDE;
-            if self.stride_together(LONG_STRIDE, age..horizon, z, c) < horizon {
-                return Fate::Split(self.stride_together(SHORT_STRIDE, age..horizon, z, c));
-            }
-            age = horizon;
+            age += LONG_STRIDE;
         }
         Fate::Inside
     }
 
-    /// Takes whole strides through `ages` while every orbit survives, and returns the age reached.
-    /// As a function of its own, the hot loop has the registers to itself.
-    #[inline(never)]
-    fn stride_together(
-        &mut self,
-        stride: u32,
-        ages: Range<u32>,
-        z: &mut [Z<S>; N],
-        c: &[Z<S>; N],
-    ) -> u32 {
-        let simd = self.simd;
-        vectorized!(simd => {
-            let (limit, mut age, mut moving) = (self.limit, ages.start, *z);
-            while age + stride <= ages.end {
-                let mut live = [Mask::splat(simd, true); N];
-                self.kernel.stride(stride, &mut moving, c, &mut live, limit);
-                if !Mask::all_of(&live) {
-                    break;
-                }
-                for (z, moving) in z.iter_mut().zip(moving) {
-                    *z = moving;
-                }
-                age += stride;
+    /// Returns the steps, of at most `steps`, that the whole patch has taken.
+    #[inline(always)]
+    fn stride_together(&mut self, stride: u32, steps: u32) -> u32 {
+        match steps / stride {
+            0 => 0,
+            strides => stride * self.stepper.stride_together(self.passing.columns, stride, strides),
+        }
+    }
+
+    /// Whether no orbit of a patch that is `age` steps old can ever end.
+    #[inline(always)]
+    fn never_ends(&mut self, age: u32, near: &mut f64) -> bool {
+        let (simd, layout) = (self.simd, self.stepper.layout());
+        let Block { columns, brent } = &mut self.passing;
+        let (state, mut all_repeat) = (&columns[STATE..][..layout.state], true);
+        for i in 0..layout.vectors {
+            all_repeat = all_repeat && brent.repeats(simd, state, i, layout.vanishing).all();
+        }
+        let lag = age.saturating_sub(brent.anchored_at(0) as u32);
+        if all_repeat || self.stepper.is_trapped(columns, brent.anchors, lag, near) {
+            return true;
+        }
+        let count = Lanes::splat(simd, age.into());
+        if brent.is_due(simd, 0, count).any() {
+            for i in 0..layout.vectors {
+                brent.renew(simd, state, i, count);
             }
-            age
-        })
+        }
+        false
     }
 
-    /// Whether to go on as a patch after `steps` tested steps.
+    /// Takes the tested steps of a patch that has come this far together.
     #[inline(always)]
-    fn is_worth_a_step(&self, steps: u32, live: &[Mask<S>; N]) -> bool {
-        if self.kernel.is_costly() {
-            steps < COSTLY_STEPS
-                && 4 * Mask::count_of(live) > 3 * Self::LANES
-                && !self.worker.is_cancelled()
-        } else {
-            steps < TESTED_STEPS
+    fn finish_patch(&mut self, patches: &Patches, age: u32) -> Fate {
+        let (simd, layout) = (self.simd, self.stepper.layout());
+        let (steps, quorum) = match layout.stride {
+            1 => (COSTLY_STEPS, (layout.vectors * Lanes::<S>::LEN * 3 / 4) as u32),
+            _ => (TESTED_STEPS, 1),
+        };
+        fill(simd, &mut self.passing.columns[COUNT], layout.vectors, age.into());
+        let ended_after = self.stepper.finish(self.passing.columns, steps, quorum);
+        self.store_results(patches);
+        if let Some(steps) = ended_after {
+            return Fate::Split(age + steps.saturating_sub(SHORT_STRIDE));
         }
+
+        // A straggler's count stays infinite until a later stage finds where it ends.
+        let (columns, max_iter) = (&mut *self.passing.columns, self.setup.max_iter as f64);
+        for i in 0..layout.vectors {
+            let (index, is_used) = patches.indices(simd, i);
+            let mut is_live = is_used
+                & load(simd, &columns[layout.results], i).eq(index.constant(f64::INFINITY))
+                & load(simd, &columns[COUNT], i).lt(index.constant(max_iter));
+            if self.setup.skip_bulbs {
+                is_live = is_live & !in_main_bulbs(load_complex(simd, &columns[layout.pixel..], i));
+            }
+            store(&mut columns[INDEX], i, index);
+            self.backlog.push_lanes(simd, &columns[..layout.carried], i, is_live);
+        }
+        Fate::Split(age + SHORT_STRIDE)
     }
 
-    /// A straggler's count is infinite until a later stage finds where it ends.
     #[inline(always)]
-    fn store(&mut self, first: usize, outcome: &Outcome<S>) {
-        let count = self.final_count(outcome);
-        self.samples[Channel::Count].store(first, count);
-        self.samples[Channel::Norm].store(first, outcome.norm);
-        if const { !K::ENDING.is_escape_for_good() } {
-            self.samples[Channel::PreviousNorm].store(first, outcome.previous_norm);
+    fn store_results(&mut self, patches: &Patches) {
+        let (layout, channels) = (self.stepper.layout(), self.stepper.channels());
+        let results = &self.passing.columns[layout.results..][..channels.len()];
+        for (&channel, results) in channels.iter().zip(results) {
+            let samples = &mut self.samples[channel];
+            for (i, &first) in patches.starts[..layout.vectors].iter().enumerate() {
+                samples.store(first, load(self.simd, results, i));
+            }
         }
     }
-}
-
-#[inline(always)]
-fn all_in_bulbs<S: Simd>(c: &[Z<S>]) -> bool {
-    for &c in c {
-        if !in_main_bulbs(c).all() {
-            return false;
-        }
-    }
-    true
 }

@@ -1,80 +1,65 @@
-//! Unfinished orbits as columns of numbers, which can be reached one at a time or by the vector.
+//! Orbits that wait for a lane, as columns that can be reached one at a time or by the vector.
 
-use crate::base::number::Cx;
+use super::stepper::{load, store};
 use crate::base::simd::{Lanes, Mask, Simd};
+use crate::compiler::machine::{Column, LANES};
 
-/// One orbit, a vector of them, or whole columns, as `T` is `f64`, [`Lanes`] or an array.
-#[derive(Clone, Copy)]
-pub struct Orbit<T> {
-    /// Its place among the samples.
-    pub index: T,
-    /// The steps that led to `z`.
-    pub count: T,
-    pub z: Cx<T>,
-    pub c: Cx<T>,
-}
+/// Orbits wait until there are this many: enough that nearly every block is full, and few enough
+/// for the first-level cache.
+pub const BACKLOG: usize = 256;
+/// There is room for a block more, and for a block to be read past the end. An odd number of cache
+/// lines keeps the columns from competing for the same ones.
+const CAPACITY: usize = BACKLOG + 2 * LANES + 8;
 
-impl<T> Orbit<T> {
-    /// An orbit made from each of this one's numbers in turn.
-    #[inline(always)]
-    fn map<U>(&self, convert: impl Fn(&T) -> U) -> Orbit<U> {
-        let Self { index, count, z, c } = self;
-        Orbit {
-            index: convert(index),
-            count: convert(count),
-            z: Cx { re: convert(&z.re), im: convert(&z.im) },
-            c: Cx { re: convert(&c.re), im: convert(&c.im) },
-        }
-    }
-}
-
-/// A stack of up to `CAPACITY` orbits, less a block's worth of padding.
-pub struct Pool<const CAPACITY: usize> {
-    pub columns: Orbit<[f64; CAPACITY]>,
+/// A stack of orbits. Each method takes the columns of a block that go with its orbits.
+#[derive(Default)]
+pub struct Pool {
+    pub columns: Vec<[f64; CAPACITY]>,
     pub len: usize,
 }
 
-impl<const CAPACITY: usize> Default for Pool<CAPACITY> {
-    fn default() -> Self {
-        let (zeros, len) = ([0.0; CAPACITY], 0);
-        let z = Cx { re: zeros, im: zeros };
-        Self { columns: Orbit { index: zeros, count: zeros, z, c: z }, len }
-    }
-}
-
-impl<const CAPACITY: usize> Pool<CAPACITY> {
-    #[inline(always)]
-    pub fn get(&self, at: usize) -> Orbit<f64> {
-        self.columns.map(|column| column[at])
+impl Pool {
+    pub fn reset(&mut self, columns: usize) {
+        self.columns.resize(columns, [0.0; CAPACITY]);
+        self.len = 0;
     }
 
     #[inline(always)]
-    pub fn set(&mut self, at: usize, orbit: Orbit<f64>) {
-        let Orbit { index, count, z, c } = &mut self.columns;
-        (index[at], count[at]) = (orbit.index, orbit.count);
-        (z.re[at], z.im[at], c.re[at], c.im[at]) = (orbit.z.re, orbit.z.im, orbit.c.re, orbit.c.im);
+    pub fn push(&mut self, carried: &[Column], lane: usize) {
+        let at = self.len;
+        for (own, column) in self.columns[..carried.len()].iter_mut().zip(carried) {
+            own[at] = column[lane];
+        }
+        self.len = at + 1;
     }
 
     #[inline(always)]
-    pub fn load<S: Simd>(&self, simd: S, at: usize) -> Orbit<Lanes<S>> {
-        self.columns.map(
-            #[inline(always)]
-            |column| Lanes::load(simd, column, at),
-        )
+    pub fn pop(&mut self, carried: &mut [Column], lane: usize) {
+        let at = self.len - 1;
+        for (own, column) in self.columns[..carried.len()].iter().zip(carried) {
+            column[lane] = own[at];
+        }
+        self.len = at;
     }
 
-    /// Appends the chosen lanes.
+    /// Appends the chosen lanes of vector `i`.
     #[inline(always)]
-    pub fn push_lanes<S: Simd>(&mut self, chosen: Mask<S>, orbits: Orbit<Lanes<S>>) {
-        let (Orbit { index, count, z, c }, at) = (&mut self.columns, self.len);
-        let packed = orbits.map(
-            #[inline(always)]
-            |lanes| lanes.compress(chosen),
-        );
-        packed.index.store(index, at);
-        packed.count.store(count, at);
-        packed.z.store(z, at);
-        packed.c.store(c, at);
+    pub fn push_lanes<S: Simd>(&mut self, simd: S, carried: &[Column], i: usize, chosen: Mask<S>) {
+        let at = self.len;
+        for (own, column) in self.columns[..carried.len()].iter_mut().zip(carried) {
+            load(simd, column, i).compress(chosen).store(own, at);
+        }
         self.len = at + chosen.count();
+    }
+
+    /// Fills a block with the orbits from `first` on.
+    #[inline(always)]
+    pub fn copy_to<S: Simd>(&self, simd: S, first: usize, carried: &mut [Column], vectors: usize) {
+        for (own, column) in self.columns[..carried.len()].iter().zip(carried) {
+            let own = &own[first..][..vectors * Lanes::<S>::LEN];
+            for i in 0..vectors {
+                store(column, i, Lanes::load(simd, own, i * Lanes::<S>::LEN));
+            }
+        }
     }
 }

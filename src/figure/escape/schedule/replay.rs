@@ -4,12 +4,14 @@
 //! so that they all end on the same step and nothing need be tested or masked on the way. Until
 //! then, its lane runs on with whatever it holds.
 
+use super::batch::{Batch, Workspace};
+use super::kernel_stepper::first_z;
 use super::loops::{Block, Differentiate, Differentiated, Follow, VECTORS};
 use super::order::Order;
-use super::{Batch, Workspace};
 use crate::base::context::Worker;
 use crate::base::number::Cx;
 use crate::base::simd::{Lanes, Mask, Simd, Singles, vectorized};
+use crate::compiler::MapEvaluator;
 use crate::figure::escape::channel::{Channel, Request};
 use crate::figure::escape::observe::Observer;
 use crate::figure::escape::samples::Samples;
@@ -28,6 +30,7 @@ pub struct Replay<'a, S: Simd> {
     pub worker: &'a Worker,
     pub order: &'a Order,
     pub samples: &'a mut Samples,
+    start: Option<MapEvaluator<'a>>,
     path: [Block<S>; STRETCH],
 }
 
@@ -73,7 +76,8 @@ impl Batch<'_> {
         }
         order.sort(self.points, samples.counts());
         let path = [[Cx::splat(simd, Cx::ZERO); VECTORS]; STRETCH];
-        let mut replay = Replay { simd, kernel, setup, worker, order, samples, path };
+        let start = self.start.map(|map| map.evaluator());
+        let mut replay = Replay { simd, kernel, setup, worker, order, samples, start, path };
         if setup.request.has(Channel::GradientX) || setup.request.has(Channel::LastRe) {
             replay.observe_derivatives(tangents);
         }
@@ -100,8 +104,8 @@ impl<S: Simd> Replay<'_, S> {
             (indices[i], counts[i], places[i]) = (sorted.index, sorted.count, sorted.place);
         }
         let (mut z, c) = self.setup.seeds(self.simd, places);
-        if self.setup.julia.is_none() {
-            self.kernel.start(self.simd, &mut z, &c);
+        if let Some(start) = &mut self.start {
+            z = first_z(self.simd, start, &c);
         }
         Seeds { indices, counts, z, c }
     }

@@ -1,7 +1,7 @@
 //! Variations that cut the plane into pieces, and move each its own way.
 
 use super::point::{EPSILON, Point, heading, point};
-use crate::base::program::Term;
+use crate::compiler::real::Term;
 use crate::figure::flame::settings::Dialect;
 use std::f64::consts::{PI, TAU};
 

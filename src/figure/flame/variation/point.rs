@@ -1,6 +1,6 @@
 //! Points of the plane as terms of a program, with what the variations' formulas have in common.
 
-use crate::base::program::{Operand, Term};
+use crate::compiler::real::{Operand, Term};
 use std::ops::{Add, Mul};
 
 /// Keeps a divisor from being zero.

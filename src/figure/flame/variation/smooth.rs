@@ -1,7 +1,7 @@
 //! Variations that bend the plane smoothly.
 
 use super::point::{EPSILON, Point, heading, point};
-use crate::base::program::Term;
+use crate::compiler::real::Term;
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, PI, TAU};
 
 pub fn linear(p: Point) -> Point {

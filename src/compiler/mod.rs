@@ -1,0 +1,36 @@
+//! The compiler behind everything that is typed or put together while the program runs.
+//!
+//! ```text
+//! text ─▶ tree ─▶ graph of complex ─────▶ graph of real ─▶ listing ─┬▶ interpreter
+//!                 operations     lower    operations   allocate     └▶ machine code
+//!                 simplify, differentiate
+//! ```
+//!
+//! | Part | Job |
+//! |---|---|
+//! | [`syntax`] | the one parser of our own expressions; Fractint's has its own, with the same tree |
+//! | [`library`] | every constant, function and operator, as a formula in a few primitives |
+//! | [`translate`], [`recurrence`] | run a tree's statements on the nodes of a [`graph`] |
+//! | [`complex`], [`real`] | the two vocabularies of that graph, and the passes over them |
+//! | [`machine`] | register allocation, and the back ends |
+//! | [`map`], [`program`] | a complex expression in doubles, and real ones in singles, ready to run |
+//! | [`constant`], [`digits`] | a graph's value in decimals, for the numbers in options |
+
+pub mod complex;
+pub mod constant;
+mod digits;
+pub mod graph;
+pub mod library;
+pub mod machine;
+mod map;
+mod program;
+pub mod real;
+mod recurrence;
+pub mod syntax;
+#[cfg(test)]
+mod tests;
+pub mod translate;
+
+pub use map::{Map, MapEvaluator};
+pub use program::{CHUNK, Evaluator, Program};
+pub use recurrence::Recurrence;
