@@ -2,7 +2,7 @@
 
 use crate::base::context::{Context, Worker};
 use crate::base::simd::Level;
-use crate::figure::escape::color;
+use crate::figure::escape::color::{self, shade::Shade};
 use crate::figure::escape::schedule::Workspace;
 use crate::figure::escape::survey;
 use crate::figure::escape::timing::Workload;
@@ -10,6 +10,7 @@ use crate::import::{self, fractint};
 use crate::output::PixelRows;
 use crate::output::deflate::Deflater;
 use crate::picture::banding::Banding;
+use crate::picture::color::rgba::CHUNK;
 use crate::picture::subject::{Content, Need, Picture, Source};
 use crate::picture::tile::Tile;
 use crate::pipeline::Planner;
@@ -72,13 +73,17 @@ pub fn coloring(scene: &Scene, level: &str) -> Task {
     let Options { family: Family::Escape(settings), picture } = &mut scene.options() else {
         unreachable!("it has a workload")
     };
-    let survey = || survey::sample(&workload.engine, &workload.viewport, &worker);
+    let survey = || survey::sample(&workload.engine.clone().into(), &workload.viewport, &worker);
     let shader = color::shader(settings, picture, &workload.viewport, worker.level, survey);
-    let (shader, mut tones) = (shader.expect("sound colours"), vec![[0; 4]; tile.len()]);
-    (
-        tile.len() as u64,
-        Box::new(move || shader.shade(worker.level, &workspace.samples, 0, black_box(&mut tones))),
-    )
+    let (shader, len) = (shader.expect("sound colours"), tile.len());
+    let work = move || {
+        let colors = &mut [[0.0; 4]; CHUNK];
+        for start in (0..len).step_by(CHUNK) {
+            let range = start..len.min(start + CHUNK);
+            shader.shade(worker.level, &workspace.samples, range, black_box(colors));
+        }
+    };
+    (len as u64, Box::new(work))
 }
 
 /// Paints every band of any scene, without encoding it. The unit is a pixel.

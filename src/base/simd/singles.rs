@@ -51,11 +51,51 @@ impl<S: Simd> Singles<S> {
         let t = Self(S::f32s::from_bits((mantissa & MANTISSA) | 1f32.to_bits()) - 1.0);
         let exponent =
             S::f32s::from_bits(exponent | INTEGER_BIAS.to_bits()) - (INTEGER_BIAS + bias);
-        let mut sum = t.constant(LOG2_FIT[LOG2_FIT.len() - 1]);
-        for i in (0..LOG2_FIT.len() - 1).rev() {
-            sum = sum.mul_add(t, t.constant(LOG2_FIT[i]));
+        t.polynomial(LOG2_FIT).mul_add(t, Self(exponent))
+    }
+
+    /// The coefficients start with the constant term.
+    #[inline(always)]
+    pub fn polynomial<const N: usize>(self, coefficients: [f64; N]) -> Self {
+        let mut sum = self.constant(coefficients[N - 1]);
+        for i in (0..N - 1).rev() {
+            sum = sum.mul_add(self, self.constant(coefficients[i]));
         }
-        sum.mul_add(t, Self(exponent))
+        sum
+    }
+
+    /// Each lane four times in a row: a number for each colour, spread over that colour's channels.
+    #[inline(always)]
+    pub fn fourfold(self) -> [Self; 4] {
+        const BYTES: [u8; 256] = {
+            let (mut bytes, mut i) = ([0; 256], 0);
+            while i < bytes.len() {
+                bytes[i] = (i / 16 * 4 + i % 4) as u8;
+                i += 1;
+            }
+            bytes
+        };
+        let mut spread = [self; 4];
+        for (vector, bytes) in spread.iter_mut().zip(BYTES.chunks_exact(S::u8s::LEN)) {
+            vector.0 = self.0.swizzle_dyn(S::u8s::from_slice(self.0.token(), bytes));
+        }
+        spread
+    }
+
+    /// The last of each four lanes, in all four: a colour's alpha, in all its channels.
+    #[inline(always)]
+    pub fn fourths(self) -> Self {
+        const BYTES: [[u8; 4]; 16] = [[12, 13, 14, 15]; 16];
+        let bytes = S::u8s::from_slice(self.0.token(), &BYTES.as_flattened()[..S::u8s::LEN]);
+        Self(self.0.swizzle_dyn_within_blocks(bytes))
+    }
+
+    /// `self`, but with the last of each four lanes from `other`.
+    #[inline(always)]
+    pub fn with_fourths_of(self, other: Self) -> Self {
+        const IS_FOURTH: [[f32; 4]; 4] = [[0.0, 0.0, 0.0, 1.0]; 4];
+        let is_fourth = Self::load(self.0.token(), IS_FOURTH.as_flattened(), 0);
+        is_fourth.if_below(self.constant(0.5), self, other)
     }
 
     #[inline(always)]

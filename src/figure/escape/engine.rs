@@ -5,7 +5,6 @@ use super::deep::{OrbitCache, Perturbation};
 use super::dynamics::{Dynamics, Method};
 use super::kernel::{Fixed, Fold, Power};
 use super::points::Points;
-use super::reuse::Reusing;
 use super::samples::{Samples, Smoothing};
 use super::schedule::{Batch, Tangents, VECTORS, Workspace};
 use super::setup::Setup;
@@ -23,7 +22,6 @@ const FINEST_DIRECT_PIXEL: f64 = 1e-10;
 pub enum Engine {
     Direct(Box<Method>, Setup),
     Deep(Box<Perturbation>, Smoothing),
-    Reusing(Box<Reusing>),
 }
 
 impl Engine {
@@ -74,7 +72,7 @@ impl Engine {
         )
     }
 
-    /// The same engine, observing the derivative or nothing. Newton's method has no derivative.
+    /// The same engine, asked only for counts and perhaps the derivative. Newton's method has no derivative.
     pub fn with_derivative(&self, derivative: bool) -> Option<Self> {
         let mut engine = self.clone();
         let request = match &mut engine {
@@ -83,7 +81,6 @@ impl Engine {
             }
             Self::Direct(_, setup) => &mut setup.request,
             Self::Deep(perturbation, _) => &mut perturbation.request,
-            Self::Reusing(_) => unreachable!("only colours are asked of a view that reuses"),
         };
         *request = Request::COUNTS.with(if derivative { &Channel::GRADIENT } else { &[] });
         Some(engine)
@@ -94,16 +91,11 @@ impl Engine {
         match self {
             Self::Direct(..) => 0,
             Self::Deep(perturbation, _) => perturbation.reference_steps(),
-            Self::Reusing(reusing) => reusing.engine.reference_steps(),
         }
     }
 
     pub fn is_deep(&self) -> bool {
-        match self {
-            Self::Direct(..) => false,
-            Self::Deep(..) => true,
-            Self::Reusing(reusing) => reusing.engine.is_deep(),
-        }
+        matches!(self, Self::Deep(..))
     }
 
     /// A point's results are the same whichever points are sampled with it. If the worker is
@@ -129,7 +121,6 @@ impl Engine {
                 perturbation.sample(points, &mut workspace.samples, worker);
                 workspace.samples.smoothing = *smoothing;
             }
-            Self::Reusing(reusing) => reusing.sample(points, workspace, worker),
         }
         &workspace.samples
     }

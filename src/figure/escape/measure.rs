@@ -1,4 +1,9 @@
-//! Continuous quantities from a kernel's results: smooth counts and distances.
+//! The quantities that follow from channels: smooth counts and distance estimates.
+//!
+//! Far out, a formula of degree d raises |z| to the power d at each step, so log log |z| grows by
+//! log d. An orbit that passed the bailout R at step n therefore has the continuous count
+//! n + 1 − log_d(log |z| / log R). Where d is not known, the growth in the last step stands in for
+//! it. The distance to the set is estimated as |z| ln |z| / |z′|.
 
 use super::channel::Channel;
 use super::samples::{Samples, Smoothing};
@@ -7,12 +12,12 @@ use crate::base::simd::math::quick_log2;
 use crate::base::simd::{Lanes, Level, MAX_LANES, Simd, Singles, dispatch};
 use crate::picture::values::Data;
 
-/// Keeps a [`height`] finite at zero.
-const HEIGHT_BIAS: f64 = 2.0;
+/// Keeps a [`log_log`] finite at zero.
+const LOG_BIAS: f64 = 2.0;
 
-/// Fills whole vectors with the fractions of the samples from `start` on: from 0 to 1, and
-/// continuous with the next count's 0. A logarithm is a long chain of steps, and the processor
-/// overlaps many vectors' only if each logarithm has a pass of its own.
+/// Fills `values`, which is whole vectors long, with the fractions of the counts from `start` on.
+/// A fraction runs from 0 to 1, where it meets the next count's 0. A logarithm is a long chain of
+/// operations, so each has a loop of its own, in which the processor can overlap many vectors.
 #[inline(always)]
 pub fn fractions<S: Simd>(simd: S, samples: &Samples, start: usize, values: &mut [f32]) {
     let offsets = (0..values.len()).step_by(Singles::<S>::LEN);
@@ -29,45 +34,33 @@ pub fn fractions<S: Simd>(simd: S, samples: &Samples, start: usize, values: &mut
                 fraction.clamp(0.0, 1.0).store(values, offset);
             }
         }
-        Smoothing::Between { limit } => {
-            let bailout = height(Lanes::splat(simd, limit));
-            interpolate(
-                simd,
-                samples,
-                start,
-                values,
-                #[inline(always)]
-                |_| bailout,
-            );
-        }
-        Smoothing::BetweenEach => interpolate(
-            simd,
-            samples,
-            start,
-            values,
-            #[inline(always)]
-            |index| height(samples[Channel::Limit].load(simd, index)),
-        ),
+        Smoothing::Between { limit } => interpolate(simd, samples, start, values, Some(limit)),
+        Smoothing::BetweenEach => interpolate(simd, samples, start, values, None),
     }
 }
 
-/// Where the [`height`] of each limit lies between those of the last two steps. Slow growth makes
-/// this a ratio of small differences, which needs `f64`.
+/// Finds where the limit lies between the last two norms, on the scale of [`log_log`]. Without a
+/// common `limit`, each sample's own is used. Slow growth makes this a ratio of small differences,
+/// which needs `f64`.
 #[inline(always)]
 fn interpolate<S: Simd>(
     simd: S,
     samples: &Samples,
     start: usize,
     values: &mut [f32],
-    limit: impl Fn(usize) -> Lanes<S>,
+    limit: Option<f64>,
 ) {
+    let common = log_log(Lanes::splat(simd, limit.unwrap_or(0.0)));
     for offset in (0..values.len()).step_by(Singles::<S>::LEN) {
-        let mut pair = [Lanes::splat(simd, 0.0); 2];
+        let mut pair = [common; 2];
         for (half, fraction) in pair.iter_mut().enumerate() {
             let index = start + offset + half * Lanes::<S>::LEN;
-            let before = height(samples[Channel::PreviousNorm].load(simd, index));
-            *fraction =
-                (limit(index) - before) / (height(finite_norm(simd, samples, index)) - before);
+            let crossed = match limit {
+                Some(_) => common,
+                None => log_log(samples[Channel::Limit].load(simd, index)),
+            };
+            let before = log_log(samples[Channel::PreviousNorm].load(simd, index));
+            *fraction = (crossed - before) / (log_log(finite_norm(simd, samples, index)) - before);
         }
         Singles::narrow(pair[0], pair[1]).clamp(0.0, 1.0).store(values, offset);
     }
@@ -79,10 +72,10 @@ fn finite_norm<S: Simd>(simd: S, samples: &Samples, index: usize) -> Lanes<S> {
     samples[Channel::Norm].load(simd, index).min(Lanes::splat(simd, f64::MAX))
 }
 
-/// A measure of |z|² that a polynomial's steps raise evenly.
+/// A measure of |z|² that each step of a polynomial raises by about the same amount.
 #[inline(always)]
-fn height<S: Simd>(norm: Lanes<S>) -> Lanes<S> {
-    quick_log2(quick_log2(norm + HEIGHT_BIAS))
+fn log_log<S: Simd>(norm: Lanes<S>) -> Lanes<S> {
+    quick_log2(quick_log2(norm + LOG_BIAS))
 }
 
 /// The estimated distance to the set in pixels, and the direction away from it (y down).

@@ -1,9 +1,10 @@
 //! Escape-time sets and Newton basins.
 //!
-//! Three layers, each ignorant of the next, turn points into [`Samples`](samples::Samples): a
-//! [`kernel`] takes a step, [`observe`] records what a colouring needs, and [`schedule`] keeps the
-//! lanes full. Past `f64`, [`deep`] stands in for the first and the last. [`color`] turns samples
-//! into tones, and [`paint`] decides which points to ask for.
+//! [`plan`] asks for the [`channel`]s that a picture needs, and picks an [`engine`] to fill them
+//! for any points: direct iteration in `f64`, or perturbation past that, in [`deep`]. The results
+//! are [`samples`], from which [`measure`] derives smooth counts and distances, and [`color`]
+//! makes colours. [`paint`] and [`numbers`] decide which points to ask for, and [`survey`] settles
+//! what depends on the whole view.
 
 mod channel;
 pub mod check;
@@ -12,6 +13,7 @@ mod counter;
 pub mod custom;
 mod deep;
 mod dynamics;
+mod earlier;
 mod engine;
 pub mod find;
 mod formula;
@@ -79,22 +81,22 @@ pub fn plan(
         _ => Request::COUNTS,
     };
 
-    let mut engine = |max_iter, request| {
-        reuse.engine(&viewport, |view| {
+    let mut sampler = |max_iter, request| {
+        reuse.sampler(&viewport, |view| {
             Engine::new(&dynamics, view, max_iter, request, orbits, context)
         })
     };
     let max_iter = settings.settle_max_iter(|| {
-        survey::max_iter(&viewport, worker, |max_iter| engine(max_iter, Request::COUNTS))
+        survey::max_iter(&viewport, worker, |max_iter| sampler(max_iter, Request::COUNTS))
     })?;
-    let engine = engine(max_iter, request)?;
+    let sampler = sampler(max_iter, request)?;
 
     if need == Need::Pixels {
-        let survey = || survey::sample(&engine, &viewport, worker);
+        let survey = || survey::sample(&sampler, &viewport, worker);
         let shader = color::shader(settings, picture, &viewport, worker.level, survey)?;
         let opaque = shader.opaque;
         let source =
-            Box::new(Colors { engine, shader: Box::new(shader), size, aa: picture.aa.settle() });
+            Box::new(Colors { sampler, shader: Box::new(shader), size, aa: picture.aa.settle() });
         return subject(Content::Pixels(Picture::Tones {
             opaque,
             texture: Texture::Smooth,
@@ -113,7 +115,7 @@ pub fn plan(
     };
     let is_distorted = data == Data::Distance && viewport.distortion != Distortion::NONE;
     let axes = is_distorted.then(|| viewport.axes());
-    let source = Box::new(Values { engine, size, data, unit, axes });
+    let source = Box::new(Values { sampler, size, data, unit, axes });
     subject(match need {
         Need::Text => Content::Text(Glyphs::Cells { threshold: 1 }, source),
         _ => Content::Numbers(Numbers {

@@ -1,9 +1,9 @@
 //! Tiles of counts, distances or cells, for the formats that hold no colours.
 
 use super::channel::Channel;
-use super::engine::Engine;
 use super::measure;
 use super::points::{centers, strips};
+use super::reuse::Sampler;
 use super::samples::Samples;
 use super::schedule::Workspace;
 use crate::base::context::Worker;
@@ -13,7 +13,7 @@ use crate::picture::values::Data;
 
 /// One number for the centre of each pixel, NaN inside.
 pub struct Values {
-    pub engine: Engine,
+    pub sampler: Sampler,
     pub size: [u32; 2],
     pub data: Data,
     /// What the numbers are multiplied by.
@@ -39,7 +39,7 @@ impl Source<f64> for Values {
         Box::new(move |tile, values| {
             for strip in worker.tracker.each(strips(tile.clone())) {
                 let points = centers(self.size, &strip, 0);
-                let samples = self.engine.sample(points, &mut workspace, &worker);
+                let samples = self.sampler.sample(points, &mut workspace, &worker);
                 if worker.is_cancelled() {
                     return;
                 }

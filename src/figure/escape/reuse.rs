@@ -1,4 +1,8 @@
-//! What one view can take from the views before it, where a quick answer matters most.
+//! What the explorer's views take from earlier ones: a reference orbit, or finished samples.
+//!
+//! A deep view near an earlier one is computed around the earlier centre, the [`Anchor`], so that
+//! it needs no new reference orbit. A view that differs only in its colours finds its samples in a
+//! [`SampleStore`]. A [`Sampler`] is an engine with both of these in front of it.
 
 use super::engine::Engine;
 use super::points::Points;
@@ -16,10 +20,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 /// How many of the view's diagonals from its centre a reference orbit still serves. Further out,
 /// pixels differ from it so much that they can skip fewer steps.
 const ANCHOR_REACH: f64 = 4.0;
-/// In smooth colour, enough for a 4K screen's draft.
+/// Enough for the counts and norms of a 4K screen's draft.
 const MAX_SAMPLE_BYTES: usize = 160 << 20;
 
-/// By default, a plan takes nothing.
+/// What a plan may reuse, which by default is nothing.
 #[derive(Clone, Default)]
 pub struct Reuse {
     /// Follow the reference orbit of an earlier centre. That changes how pixels are rounded.
@@ -41,7 +45,8 @@ impl Anchor {
         lock(&self.0).as_ref().is_some_and(|anchor| anchor != center)
     }
 
-    /// A view around the anchor that holds all of `viewport`, and where that one's centre is in it.
+    /// A view that is centred on the anchor and holds all of `viewport`, and the offset in pixels
+    /// from the anchor to `viewport`'s centre.
     fn around(&self, viewport: &Viewport) -> Option<(Viewport, Point)> {
         let anchor = lock(&self.0).clone()?;
         let bits = 64 - viewport.finest_step().log2() as i64;
@@ -89,36 +94,54 @@ impl SampleStore {
 }
 
 impl Reuse {
-    /// The engine for a view, from what `new` makes of that view or of one around the anchor.
-    pub(super) fn engine(
+    /// A sampler for a view. `new` makes its engine, for that view or for one around the anchor.
+    pub(super) fn sampler(
         &self,
         viewport: &Viewport,
         new: impl FnOnce(&Viewport) -> Result<Engine>,
-    ) -> Result<Engine> {
+    ) -> Result<Sampler> {
         let around = self.anchor.as_ref().and_then(|anchor| anchor.around(viewport));
         let (viewport, shift) = around.as_ref().map_or((viewport, [0.0; 2]), |(v, s)| (v, *s));
         let engine = new(viewport)?;
         if let Some(anchor) = &self.anchor {
             *lock(&anchor.0) = engine.is_deep().then(|| viewport.center.clone());
         }
-        if shift == [0.0; 2] && self.samples.is_none() {
-            return Ok(engine);
-        }
-        Ok(Engine::Reusing(Reusing { engine, shift, store: self.samples.clone() }.into()))
+        Ok(Sampler { engine, shift, store: self.samples.clone() })
     }
 }
 
-#[derive(Clone)]
-pub struct Reusing {
+/// The source of a view's samples.
+pub struct Sampler {
     pub engine: Engine,
     /// The view's centre, in pixels from the engine's.
-    pub shift: Point,
-    pub store: Option<SampleStore>,
+    shift: Point,
+    store: Option<SampleStore>,
 }
 
-impl Reusing {
-    pub fn sample(&self, points: Points, workspace: &mut Workspace, worker: &Worker) {
-        // Surveys are spaced otherwise, and which pixels are refined depends on their colours.
+impl From<Engine> for Sampler {
+    fn from(engine: Engine) -> Self {
+        Self { engine, shift: [0.0; 2], store: None }
+    }
+}
+
+impl Sampler {
+    /// See [`Engine::with_derivative`]. The stored samples have other channels, so they are left out.
+    pub fn with_derivative(&self, derivative: bool) -> Option<Self> {
+        Some(Self {
+            engine: self.engine.with_derivative(derivative)?,
+            shift: self.shift,
+            store: None,
+        })
+    }
+
+    pub fn sample<'a>(
+        &self,
+        points: Points,
+        workspace: &'a mut Workspace,
+        worker: &Worker,
+    ) -> &'a Samples {
+        // Only grids of pixels are stored. Surveys have another spacing, and the choice of
+        // subsamples depends on the colours.
         let (Some(store), Points::Grid { first, spacing: [1.0, 1.0], size }) =
             (&self.store, points)
         else {
@@ -127,15 +150,22 @@ impl Reusing {
         let key = ([first, self.shift].map(|point| point.map(f64::to_bits)), size);
         let kept = lock(&store.0).samples.get(&key).cloned();
         if let Some(kept) = kept {
-            return workspace.samples.clone_from(&kept);
+            workspace.samples.clone_from(&kept);
+        } else {
+            let samples = self.sample_afresh(points, workspace, worker);
+            if !worker.is_cancelled() {
+                store.keep(key, samples);
+            }
         }
-        self.sample_afresh(points, workspace, worker);
-        if !worker.is_cancelled() {
-            store.keep(key, &workspace.samples);
-        }
+        &workspace.samples
     }
 
-    fn sample_afresh(&self, points: Points, workspace: &mut Workspace, worker: &Worker) {
+    fn sample_afresh<'a>(
+        &self,
+        points: Points,
+        workspace: &'a mut Workspace,
+        worker: &Worker,
+    ) -> &'a Samples {
         let [right, down] = self.shift;
         let moved = |list: &[f64], by: f64| list.iter().map(|at| at + by).collect::<Vec<_>>();
         let points = match points {
@@ -145,6 +175,6 @@ impl Reusing {
             }
             Points::List { x, y } => Points::List { x: &moved(x, right), y: &moved(y, down) },
         };
-        self.engine.sample(points, workspace, worker);
+        self.engine.sample(points, workspace, worker)
     }
 }

@@ -1,8 +1,6 @@
 //! The options of escape-time sets and Newton basins, with their defaults and checks.
 
 use super::custom::Custom;
-use super::formula::{choose, newton};
-use super::survey::NEWTON_FRAME;
 use super::values::{Coloring, Constant, Interior, Stop, Transfer, Trap};
 use crate::base::error::{Result, refuse};
 use crate::base::geometry::Point;
@@ -29,7 +27,7 @@ pub enum Variety {
     Tricorn,
     Formula,
     Newton,
-    /// A scene file can name this figure, but never has its kernel.
+    /// A program's own kernel or closure. It is `None` when read from a scene file, which holds no code.
     Custom(Option<Custom>),
 }
 
@@ -152,32 +150,7 @@ impl Settings {
         }
     }
 
-    /// Writes down the defaults that scenes of format 1 rely on.
-    pub fn keep_first_defaults(&mut self, picture: &mut PictureSettings, is_framed: bool) {
-        // The first release had none of these.
-        if self.init.is_some()
-            || self.r#while.is_some()
-            || self.stop.is_some()
-            || self.tolerance.is_some()
-        {
-            return;
-        }
-        match self.variety {
-            Variety::Formula => {
-                self.stop = Some(Stop::Escape);
-                if self.start.is_none() && self.c.is_none() {
-                    self.start = choose::former_start(self).ok().map(String::from);
-                }
-            }
-            Variety::Newton => {
-                self.tolerance = Some(newton::SIMPLE_TOLERANCE);
-                picture.fit = picture.fit.or((!is_framed).then_some(NEWTON_FRAME));
-            }
-            _ => {}
-        }
-    }
-
-    /// Settles the iteration limit, by `survey` if nothing else tells.
+    /// Settles the iteration limit. `survey` finds it if the scene gives none.
     pub fn settle_max_iter(&mut self, survey: impl FnOnce() -> Result<u64>) -> Result<u64> {
         let limit = match self.max_iter {
             Some(given) => given,
@@ -187,7 +160,7 @@ impl Settings {
         Ok(*self.max_iter.insert(limit))
     }
 
-    /// Settles what an array holds.
+    /// Settles which number an `.npy` file holds.
     pub fn settle_data(&mut self) -> Result<Data> {
         match self.data.settle() {
             Data::Distance if self.is_newton() => {
@@ -205,8 +178,8 @@ impl Settings {
         }
     }
 
-    /// Settles the colours of the points that escape or converge, and that of the others. With
-    /// one flat ink, the set is the figure; with a palette, it is the hole in it.
+    /// Settles the palette of the points that escape or converge, and the colour of the others. One
+    /// flat ink paints the set itself, while a palette paints around the set.
     pub fn colors(&self, picture: &mut PictureSettings) -> (Palette, Color) {
         if let Some(ink) = picture.color {
             let (_, ground) = picture.inks(None);
@@ -228,7 +201,7 @@ impl Settings {
         }
     }
 
-    /// Makes one stage's measurements suit a whole series, from those of its surveyed stages.
+    /// Gives a whole series one iteration limit and one set of levels, from its surveyed stages.
     pub fn pool(&mut self, surveys: &[&Self]) {
         self.max_iter = surveys.iter().filter_map(|survey| survey.max_iter).max();
         self.levels.clone_from(&surveys[surveys.len() / 2].levels);

@@ -6,6 +6,7 @@ use super::dynamics::{Dynamics, Method};
 use super::engine::Engine;
 use super::kernel::Power;
 use super::points::Points;
+use super::reuse::Sampler;
 use super::samples::Samples;
 use super::schedule::Workspace;
 use crate::base::context::Worker;
@@ -16,17 +17,19 @@ use crate::base::tracker::Task;
 use crate::picture::settings::PictureSettings;
 use crate::picture::view::{self, Viewport};
 
+/// Points along each side of the survey's grid.
 const SIDE: usize = 80;
-/// Enough to tell whether anything escapes at all.
+/// A grid this coarse is enough to tell whether anything escapes at all.
 const PROBE_SIDE: usize = 8;
 const FIRST_MAX_ITER: u64 = 1024;
 pub const NEWTON_FRAME: Rect = Rect { min: [-2.0, -1.5], max: [2.0, 1.5] };
-/// The search ends here, unless the reference orbit has: only then is a higher limit cheap.
+/// The search for a limit stops here, unless the reference orbit has ended before the limit. Only
+/// then is a higher limit cheap.
 const COSTLY_MAX_ITER: u64 = 1 << 24;
 const LAST_MAX_ITER: u64 = 1 << 40;
-/// Around a minibrot, every count is some periods long. The first escapes come within this many,
+/// Around a minibrot, the first points escape within this many of its periods.
 const PERIODS_TO_ESCAPE: f64 = 64.0;
-/// and its outline is sharp at this many times their count.
+/// A minibrot's outline is sharp at a limit of this many times the lowest count around it.
 const SPREAD_OF_COUNTS: f64 = 128.0;
 
 /// The box, along the turned axes, that holds the whole set.
@@ -51,7 +54,8 @@ pub fn frame(dynamics: &Dynamics, picture: &PictureSettings, worker: &Worker) ->
     let spacing = reach / HALF as f64;
     let points =
         Points::Grid { first: [-reach; 2], spacing: [spacing; 2], size: [2 * HALF + 1; 2] };
-    // The set lies within the points that last a few steps; failing any, those that last longest.
+    // The set lies within the points that survive a few steps. If none do, the frame goes around
+    // those that last longest.
     let near = Dynamics { bailout: dynamics.bailout.max(256.0), ..dynamics.clone() };
     let axes = [turn.conj(), Cx::new(turn.im, turn.re)];
     let converges = matches!(&near.method, Method::Formula(it) if it.endings.tolerance.is_some());
@@ -61,8 +65,8 @@ pub fn frame(dynamics: &Dynamics, picture: &PictureSettings, worker: &Worker) ->
     let counts = engine.sample(points, workspace, worker).counts();
     let longest = counts.iter().fold(0.0, |longest, count| count.max(longest));
     let enough = if longest.is_finite() { longest - 1.0 } else { longest };
-    let lasting = (0..counts.len()).filter(|&index| counts[index] >= enough);
-    let bounds = Rect::around(lasting.map(|index| points.get(index))).grown(spacing);
+    let survivors = (0..counts.len()).filter(|&index| counts[index] >= enough);
+    let bounds = Rect::around(survivors.map(|index| points.get(index))).grown(spacing);
     view::framed(view::framed(bounds))
 }
 
@@ -80,7 +84,7 @@ fn around_roots(roots: &[Cx], picture: &PictureSettings) -> Rect {
     if reach <= 0.9 && scale >= 0.25 {
         return NEWTON_FRAME;
     }
-    // Roots are known to a few digits, and a frame is better without the others.
+    // Roots are known to only a few digits, so the frame is rounded to keep their noise out of it.
     let unit = libm::exp2(libm::log2(scale).floor() - 6.0);
     let corner = |corner: Point| {
         [0, 1].map(|axis| ((bounds.center()[axis] + scale * corner[axis]) / unit).round() * unit)
@@ -103,28 +107,31 @@ fn grid(viewport: &Viewport, side: usize) -> Points<'static> {
     }
 }
 
-pub fn sample(engine: &Engine, viewport: &Viewport, worker: &Worker) -> Samples {
+/// The samples from which a colouring measures its levels.
+pub fn sample(sampler: &Sampler, viewport: &Viewport, worker: &Worker) -> Samples {
     let mut workspace = Workspace::default();
     worker.tracker.begin(Task::Surveying, 1);
-    engine.sample(grid(viewport, SIDE), &mut workspace, worker);
+    sampler.sample(grid(viewport, SIDE), &mut workspace, worker);
     workspace.samples
 }
 
-/// An iteration limit past which hardly anything more escapes.
+/// An iteration limit past which hardly anything more escapes. It is quadrupled until at most one
+/// escaping point in 250 has a count in the last three quarters of the way to the limit.
 pub fn max_iter(
     viewport: &Viewport,
     worker: &Worker,
-    mut engine: impl FnMut(u64) -> Result<Engine>,
+    mut sampler: impl FnMut(u64) -> Result<Sampler>,
 ) -> Result<u64> {
     // Deeper views need more; the ceiling ends the search in a view that is all interior.
     let decades = (-viewport.pixel.log2() * std::f64::consts::LOG10_2).clamp(8.0, 2048.0);
     let ceiling = 8192 * decades as u64;
     let (mut limit, workspace) = (FIRST_MAX_ITER, &mut Workspace::default());
     loop {
-        let engine = engine(limit)?;
+        let sampler = sampler(limit)?;
+        let reference_steps = sampler.engine.reference_steps();
         worker.tracker.begin(Task::Surveying, 0);
         let mut escaped = |side| -> Vec<f64> {
-            engine
+            sampler
                 .sample(grid(viewport, side), workspace, worker)
                 .counts()
                 .iter()
@@ -140,11 +147,11 @@ pub fn max_iter(
         let late =
             counts.iter().filter(|&&count| count - first > (limit as f64 - first) / 4.0).count();
         let needed = match counts.is_empty() {
-            true => PERIODS_TO_ESCAPE * engine.reference_steps() as f64,
+            true => PERIODS_TO_ESCAPE * reference_steps as f64,
             false => SPREAD_OF_COUNTS * first,
         };
-        let has_ended = (1..limit).contains(&engine.reference_steps());
-        let is_last = limit >= if has_ended { LAST_MAX_ITER } else { COSTLY_MAX_ITER }
+        let reference_has_ended = (1..limit).contains(&reference_steps);
+        let is_last = limit >= if reference_has_ended { LAST_MAX_ITER } else { COSTLY_MAX_ITER }
             || limit >= ceiling && limit as f64 >= needed;
         if !counts.is_empty() && (late * 250 <= counts.len() || is_last) {
             return Ok(limit);

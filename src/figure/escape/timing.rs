@@ -1,7 +1,7 @@
 //! A scene's kernel on its own, with no colouring or encoding, for timing.
 
-use super::OrbitCache;
 use super::channel::Request;
+use super::deep::OrbitCache;
 use super::dynamics::Dynamics;
 use super::engine::Engine;
 use super::points::Points;

@@ -15,22 +15,6 @@ static DECODE: LazyLock<[f32; STEPS + 2]> = LazyLock::new(|| table(decode));
 /// The square root of linear light to sRGB: the root spends the entries where the curve bends.
 static ENCODE: LazyLock<[f32; STEPS + 2]> = LazyLock::new(|| table(|root| encode(root * root)));
 
-/// The same curves with nothing to interpolate, for the samples of anti-aliasing. They are right to
-/// a sixteenth of an 8-bit level, and an entry that covers such a level stands for it exactly.
-static QUICK_DECODE: LazyLock<[f32; 1 << 12]> = LazyLock::new(|| {
-    std::array::from_fn(|entry| {
-        let level = (16 * entry).next_multiple_of(257);
-        let value = if level / 16 == entry { level } else { 16 * entry + 8 };
-        look_up(&DECODE, value as f32 / 65535.0)
-    })
-});
-static QUICK_ENCODE: LazyLock<[u16; QUICK_STEPS + 1]> = LazyLock::new(|| {
-    std::array::from_fn(|i| {
-        (look_up(&ENCODE, i as f32 / QUICK_STEPS as f32) * 65535.0 + 0.5) as u16
-    })
-});
-const QUICK_STEPS: usize = (1 << 13) - 1;
-
 fn table(curve: impl Fn(f64) -> f64) -> [f32; STEPS + 2] {
     std::array::from_fn(|i| curve(i as f64 / STEPS as f64) as f32)
 }
@@ -78,42 +62,6 @@ impl Light {
         let roots = self.0.map(|linear| (linear / alpha).sqrt());
         let srgb = |channel: usize| quantize(look_up(table, roots[channel]));
         [srgb(0), srgb(1), srgb(2), quantize(alpha)]
-    }
-
-    /// The sum of some tones, several times as quickly as by [`Self::from_tone`].
-    #[inline(always)]
-    pub fn sum(tones: &[Tone]) -> Self {
-        let table = &*QUICK_DECODE;
-        let linear = |channel: u16| table[usize::from(channel >> 4)];
-        let (mut sum, mut alpha_bits) = ([0.0; 3], u16::MAX);
-        for tone in tones {
-            for (sum, &channel) in sum.iter_mut().zip(tone) {
-                *sum += linear(channel);
-            }
-            alpha_bits &= tone[3];
-        }
-        if alpha_bits == u16::MAX {
-            return Self([sum[0], sum[1], sum[2], tones.len() as i32 as f32]);
-        }
-        tones.iter().fold(Self::default(), |sum, &[red, green, blue, alpha]| {
-            sum + Self([linear(red), linear(green), linear(blue), 1.0])
-                * (f32::from(alpha) / 65535.0)
-        })
-    }
-
-    /// Like [`Self::tone`], to the accuracy of [`Self::sum`].
-    #[inline(always)]
-    pub fn quick_tone(self) -> Tone {
-        /// Adding this leaves a small number, rounded, in the low bits of the sum.
-        const INTEGER_BIAS: f32 = (1 << 23) as f32;
-        if self.0[3] != 1.0 {
-            return self.tone();
-        }
-        let table = &*QUICK_ENCODE;
-        let steps =
-            self.0.map(|linear| (linear.sqrt() * QUICK_STEPS as f32 + INTEGER_BIAS).to_bits());
-        let srgb = |channel: usize| table[(steps[channel] as u16 as usize).min(QUICK_STEPS)];
-        [srgb(0), srgb(1), srgb(2), u16::MAX]
     }
 
     /// `self` covering a share of a pixel, laid over `backdrop`.
@@ -174,16 +122,6 @@ mod tests {
             let color = Color::rgb(level, 255 - level, level / 2);
             let back = color.light().tone();
             assert!(back.iter().zip(color.tone()).all(|(a, b)| a.abs_diff(b) <= 3), "{back:?}");
-        }
-    }
-
-    #[test]
-    fn the_quick_tables_stay_within_a_dither_step() {
-        for value in (0..=u16::MAX).step_by(7).chain((0..=255).map(|level| level * 257)) {
-            let tone = [value, u16::MAX - value, value / 2, u16::MAX];
-            let back = super::Light::sum(&[tone]).quick_tone();
-            let bound = if value % 257 == 0 { 7 } else { 24 };
-            assert!(back[0].abs_diff(tone[0]) <= bound && back[3] == u16::MAX, "{tone:?} {back:?}");
         }
     }
 

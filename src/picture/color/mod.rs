@@ -8,6 +8,7 @@ mod light;
 mod map;
 mod palette;
 mod quantize;
+pub mod rgba;
 pub mod ugr;
 
 pub use gradient::{Cycling, Ends, Gradient};

@@ -29,7 +29,8 @@ pub fn logarithmic(counts: Vec<f64>) -> Vec<f64> {
     vec![first, levels[1].min((((first + range / 16.0) * 1e4).ceil() + 1.0) / 1e4)]
 }
 
-/// Even shares, but finer at the top, where few points hold all the detail next to the set.
+/// The levels of histogram equalisation. Their shares get finer towards the highest counts, where a
+/// few points hold all the detail next to the set.
 pub fn equalized(counts: Vec<f64>) -> Vec<f64> {
     let shares = (0..=EQUALIZED_LEVELS).map(|level| f64::from(level) / f64::from(EQUALIZED_LEVELS));
     quantiles(counts, shares.map(|share| 0.999 * share * (1.6 - 0.6 * share)))
@@ -60,7 +61,8 @@ fn is_same_root(root: Point, end: Point) -> bool {
     (root[0] - end[0]).abs() + (root[1] - end[1]).abs() < root_tolerance(root)
 }
 
-/// Loose, since orbits stop well short of a multiple root.
+/// How near to a root an orbit must end to belong to it. This is loose, since orbits stop well short
+/// of a multiple root.
 #[inline(always)]
 pub fn root_tolerance(root: Point) -> f64 {
     1e-3 * (1.0 + root[0].abs() + root[1].abs())

@@ -1,7 +1,9 @@
-//! Settles how an escape-time picture is coloured.
+//! The colouring of an escape-time picture: which channels it reads, and what it makes of them.
+//!
+//! [`request`] names the channels, and [`shader`] settles the rest from the options. [`levels`]
+//! measures in a survey what the options leave open, and [`shade`] turns samples into colours.
 
 mod levels;
-mod retouch;
 pub mod shade;
 pub mod transfer;
 
@@ -13,13 +15,13 @@ use super::values::{Coloring, Interior, Transfer};
 use crate::base::error::Result;
 use crate::base::geometry::direction;
 use crate::base::simd::Level;
-use crate::picture::color::{Ends, Gradient};
+use crate::picture::color::{Ends, Gradient, rgba};
 use crate::picture::settings::PictureSettings;
 use crate::picture::values::Data;
 use crate::picture::view::Viewport;
-use shade::{Placing, Shader};
+use shade::{Mapping, Shader};
 
-/// Entries in the colour table: several for each step that a channel can take.
+/// Entries in the colour table: several for each level of an 8-bit or a 16-bit picture.
 const TABLE_LEN: usize = 1 << 13;
 const DEEP_TABLE_LEN: usize = 1 << 18;
 
@@ -72,41 +74,39 @@ pub fn shader(
         }
     }
     let levels = if is_by_count { settings.rising_levels()?.to_vec() } else { Vec::new() };
-    let placing = match coloring {
-        _ if is_newton => Placing::Root {
+    let mapping = match coloring {
+        _ if is_newton => Mapping::Root {
             roots: settings.roots.clone().unwrap_or_default(),
             first: levels[0],
             middle: levels[1],
         },
-        Coloring::Smooth => Placing::Logarithmic { first: levels[0], middle: levels[1] },
-        Coloring::Linear if curve != Transfer::Linear => Placing::Transferred {
+        Coloring::Smooth => Mapping::Logarithmic { first: levels[0], middle: levels[1] },
+        Coloring::Linear if curve != Transfer::Linear => Mapping::Transferred {
             transfer: curve,
             first: levels[0],
             period: levels[1] - levels[0],
         },
-        Coloring::Linear => Placing::Linear { first: levels[0], period: levels[1] - levels[0] },
-        Coloring::Equalized => Placing::Equalized(levels),
-        Coloring::Distance => Placing::Distance { side: viewport.shorter_side().into() },
-        Coloring::Steepness => Placing::Steepness {
+        Coloring::Linear => Mapping::Linear { first: levels[0], period: levels[1] - levels[0] },
+        Coloring::Equalized => Mapping::Equalized(levels),
+        Coloring::Distance => Mapping::Distance { side: viewport.shorter_side().into() },
+        Coloring::Steepness => Mapping::Steepness {
             transfer: settings.transfer.unwrap_or(Transfer::Log1p),
             rim: settings.rim.settle() * f64::from(viewport.size[0]),
         },
-        Coloring::Stripe => Placing::Stripe,
-        Coloring::Trap => Placing::Trap,
+        Coloring::Stripe => Mapping::Stripe,
+        Coloring::Trap => Mapping::Trap,
     };
 
     let (colors, inside) = settings.colors(picture);
     let len = if picture.is_deep() { DEEP_TABLE_LEN } else { TABLE_LEN };
+    let mut tones = Gradient::new(&colors, Ends::Joined).table(len);
+    tones.extend([colors[0].tone(), inside.tone()]);
     let relief = settings.relief.get();
     Ok(Shader {
-        table: [
-            Gradient::new(&colors, Ends::Joined).table(len),
-            vec![colors[0].tone(), inside.tone()],
-        ]
-        .concat(),
+        table: tones.into_iter().map(rgba::from_tone).collect(),
         opaque: inside.is_opaque() && colors.iter().all(|color| color.is_opaque()),
         cycling: picture.cycling(),
-        placing,
+        mapping,
         is_smooth: settings.smooth.get(),
         light: relief.then(|| direction(settings.light_angle.settle()).conj()),
         shaded_interior: settings.interior.get() == Interior::Shaded,

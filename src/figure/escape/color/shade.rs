@@ -1,8 +1,10 @@
-//! From a kernel's results to colours. Once the large numbers are out of the way, `f32` is finer
-//! than any palette, and does twice as much at a time.
+//! From channels to colours, a chunk of samples at a time.
+//!
+//! A [`Mapping`] gives each sample a position in the palette, whose colour is then looked up, lit
+//! and inked. Each stage is a loop of its own over the chunk. Once the large numbers are out of the
+//! way, `f32` is finer than any palette, and does twice as much at a time.
 
 use super::levels::root_tolerance;
-use super::retouch::{self, Lighting};
 use super::transfer;
 use crate::base::geometry::Point;
 use crate::base::number::{Cx, Real};
@@ -11,61 +13,50 @@ use crate::figure::escape::channel::Channel;
 use crate::figure::escape::measure;
 use crate::figure::escape::samples::Samples;
 use crate::figure::escape::values::Transfer;
-use crate::picture::color::{Cycling, Light, Tone};
+use crate::picture::color::Cycling;
+use crate::picture::color::rgba::{self, CHUNK, ColorChunk, Rgba};
+use std::ops::Range;
 
-/// Samples shaded at once, so that their intermediate values stay in the nearest cache.
-pub(super) const CHUNK: usize = 512;
 /// Palette lengths for each doubling of the count, and for each halving of a distance.
 const COUNT_RATE: f64 = 0.16;
 const DISTANCE_RATE: f64 = 0.055;
 const TRAP_RATE: f64 = 0.11;
 const INTERIOR_RATE: f64 = 0.03;
 
-/// What puts an escaping point at a place in the palette.
-pub enum Placing {
+/// A way to colour samples.
+pub trait Shade: Send + Sync {
+    /// Puts the colours of at most [`CHUNK`] samples at the start of `colors`.
+    fn shade(&self, level: Level, samples: &Samples, range: Range<usize>, colors: &mut ColorChunk);
+}
+
+/// What gives an escaping point its position in the palette.
+pub enum Mapping {
     /// The logarithm of how far the count is past `first`, in units of the way to `middle`.
-    Logarithmic {
-        first: f64,
-        middle: f64,
-    },
+    Logarithmic { first: f64, middle: f64 },
     /// Once through the palette in each `period` of counts.
-    Linear {
-        first: f64,
-        period: f64,
-    },
+    Linear { first: f64, period: f64 },
     /// The same, for a curve of the count.
-    Transferred {
-        transfer: Transfer,
-        first: f64,
-        period: f64,
-    },
+    Transferred { transfer: Transfer, first: f64, period: f64 },
     /// A curve of `rim` over the distance to the set, both in pixels.
-    Steepness {
-        transfer: Transfer,
-        rim: f64,
-    },
+    Steepness { transfer: Transfer, rim: f64 },
     /// Even steps between these counts.
     Equalized(Vec<f64>),
     /// The distance to the set, relative to a picture whose shorter side is `side` pixels.
-    Distance {
-        side: f64,
-    },
+    Distance { side: f64 },
+    /// The stripe average.
     Stripe,
+    /// The logarithm of the distance to the trap.
     Trap,
     /// The root that Newton's method found, darker the longer it took.
-    Root {
-        roots: Vec<Point>,
-        first: f64,
-        middle: f64,
-    },
+    Root { roots: Vec<Point>, first: f64, middle: f64 },
 }
 
 pub struct Shader {
-    /// A power of two of colours, the first again, and the colour of the inside.
-    pub table: Vec<Tone>,
+    /// The palette as a power of two of colours, then its first again, then the inside's colour.
+    pub table: Vec<Rgba>,
     pub opaque: bool,
     pub cycling: Cycling,
-    pub placing: Placing,
+    pub mapping: Mapping,
     /// Whether counts have fractions. Without them, each count is a band.
     pub is_smooth: bool,
     /// The direction of the light for relief, with y down.
@@ -73,190 +64,190 @@ pub struct Shader {
     pub shaded_interior: bool,
 }
 
-impl Shader {
-    /// Colours the samples from `first` on.
-    pub fn shade(&self, level: Level, samples: &Samples, first: usize, tones: &mut [Tone]) {
-        dispatch!(level, simd => self.shade_at(simd, samples, first, tones));
+impl Shade for Shader {
+    fn shade(&self, level: Level, samples: &Samples, range: Range<usize>, colors: &mut ColorChunk) {
+        dispatch!(level, simd => self.shade_at(simd, samples, range, colors));
     }
+}
 
+impl Shader {
     #[inline(always)]
-    fn shade_at<S: Simd>(&self, simd: S, samples: &Samples, first: usize, tones: &mut [Tone]) {
-        let [mut fractions, mut distances, mut places] = [[0.0; CHUNK]; 3];
-        let is_lit = self.light.is_some() || matches!(self.placing, Placing::Root { .. });
-        let mut lighting = is_lit.then(Lighting::new);
-        for (start, tones) in (first..).step_by(CHUNK).zip(tones.chunks_mut(CHUNK)) {
-            let len = tones.len().next_multiple_of(Singles::<S>::LEN);
-            let chunk = Chunk { simd, samples, start, len };
-            if !samples.counts()[start..][..tones.len()].iter().any(|count| count.is_finite()) {
-                self.look_up(chunk, &places, tones);
-                continue;
-            }
-            let by_distance =
-                matches!(self.placing, Placing::Distance { .. } | Placing::Steepness { .. });
-            if by_distance || self.light.is_some() {
-                self.measure_distances(chunk, &mut distances, &mut lighting);
-            }
-            if !by_distance && self.is_smooth {
-                measure::fractions(simd, samples, start, &mut fractions[..len]);
-            }
-            self.place(chunk, if by_distance { &distances } else { &fractions }, &mut places);
-            self.look_up(chunk, &places, tones);
-            if let Some(lighting) = &mut lighting {
-                if let Placing::Root { first, middle, .. } = self.placing {
-                    for offset in chunk.offsets() {
-                        let gain = haste(chunk.octaves(offset, &fractions, first, middle));
-                        lighting.set(offset, chunk.where_escaped(offset, gain));
-                    }
-                }
-                lighting.apply(tones);
-            }
-            self.ink(chunk, &distances, tones);
+    fn shade_at<S: Simd>(
+        &self,
+        simd: S,
+        samples: &Samples,
+        range: Range<usize>,
+        colors: &mut ColorChunk,
+    ) {
+        let len = range.len().next_multiple_of(Singles::<S>::LEN);
+        let chunk = Chunk { simd, samples, start: range.start, len };
+        let mut values = [0.0; CHUNK];
+        if !chunk.any_escaped() {
+            return self.look_up(chunk, &values, colors);
+        }
+        let by_distance =
+            matches!(self.mapping, Mapping::Distance { .. } | Mapping::Steepness { .. });
+        if self.is_smooth && !by_distance {
+            measure::fractions(simd, samples, chunk.start, &mut values[..len]);
+        }
+        let is_root = matches!(self.mapping, Mapping::Root { .. });
+        let mut retouch = None;
+        if by_distance || is_root || self.light.is_some() {
+            let Retouch { gains, ink_shares } =
+                retouch.insert(Retouch { gains: [0.0; CHUNK], ink_shares: [0.0; CHUNK] });
+            self.measure_retouch(chunk, &mut values, gains, ink_shares);
+        }
+        self.map(chunk, &mut values);
+        self.look_up(chunk, &values, colors);
+        let Some(Retouch { gains, ink_shares }) = &retouch else { return };
+        if is_root || self.light.is_some() {
+            rgba::brighten(simd, colors, &gains[..len]);
+        }
+        if is_root || matches!(self.mapping, Mapping::Distance { .. }) {
+            rgba::cover(simd, colors, &ink_shares[..len], self.table[self.table.len() - 1]);
         }
     }
 
-    /// The distance estimate, and the relief that its direction gives.
+    /// Finds each sample's light and ink. `values` holds the fractions of the counts, which a
+    /// mapping by distance replaces with the distances.
     #[inline(always)]
-    fn measure_distances<S: Simd>(
+    fn measure_retouch<S: Simd>(
         &self,
         chunk: Chunk<S>,
-        distances: &mut Values,
-        lighting: &mut Option<Lighting>,
+        values: &mut Floats,
+        gains: &mut Floats,
+        ink_shares: &mut Floats,
     ) {
         let Chunk { simd, samples, start, .. } = chunk;
-        for offset in chunk.offsets() {
-            let low = measure::distance(simd, samples, start + offset);
-            let high = measure::distance(simd, samples, start + offset + Lanes::<S>::LEN);
+        if let Mapping::Root { first, middle, .. } = self.mapping {
+            for at in chunk.offsets() {
+                let gain = convergence_gain(chunk.octaves(at, values, first, middle));
+                chunk.where_escaped(at, gain).store(gains, at);
+                // An orbit that found no root takes the inside's colour.
+                let (none, all) = (gain.constant(0.0), gain.constant(1.0));
+                let share = chunk.root(at).taxicab().if_below(all * f64::INFINITY, none, all);
+                chunk.where_escaped(at, share).store(ink_shares, at);
+            }
+            return;
+        }
+        for at in chunk.offsets() {
+            let low = measure::distance(simd, samples, start + at);
+            let high = measure::distance(simd, samples, start + at + Lanes::<S>::LEN);
             let distance = Singles::narrow(low.0, high.0);
-            distance.store(distances, offset);
-            if let (Some(light), Some(lighting)) = (self.light, &mut *lighting) {
+            if let Some(light) = self.light {
                 let light = Cx::splat(simd, light);
-                let gain = relief(distance, Singles::narrow(low.1.dot(light), high.1.dot(light)));
-                lighting.set(offset, chunk.where_escaped(offset, gain));
+                let cosine = Singles::narrow(low.1.dot(light), high.1.dot(light));
+                chunk.where_escaped(at, relief_gain(distance, cosine)).store(gains, at);
+            }
+            if let Mapping::Distance { .. } | Mapping::Steepness { .. } = self.mapping {
+                distance.store(values, at);
+            }
+            if let Mapping::Distance { side } = self.mapping {
+                // Filaments are inked one pixel wide, or 1/2500 of the side if that is more.
+                let one = distance.constant(1.0);
+                let clear = (distance * (1.0 / (side / 2500.0).max(1.0))).min(one);
+                chunk.where_escaped(at, one - clear * clear).store(ink_shares, at);
             }
         }
     }
 
-    /// Finds places in the palette, in palette lengths. `fine` holds distances if those are what
-    /// places the points, and otherwise the fractions of the counts.
+    /// Replaces `values` by positions in the palette, in palette lengths. They start as distances
+    /// for a mapping by distance, and otherwise as the fractions of the counts.
     #[inline(always)]
-    fn place<S: Simd>(&self, chunk: Chunk<S>, fine: &Values, places: &mut Values) {
+    fn map<S: Simd>(&self, chunk: Chunk<S>, values: &mut Floats) {
         let Chunk { simd, samples, start, .. } = chunk;
-        /// A loop for each placing, so that the choice is made once.
+        /// A loop for each mapping, so that the choice is made once.
         macro_rules! each {
-            ($offset:ident => $place:expr) => {
+            ($offset:ident => $position:expr) => {
                 for $offset in chunk.offsets() {
-                    self.cycled($place).store(places, $offset);
+                    self.cycled($position).store(values, $offset);
                 }
             };
         }
-        match self.placing {
-            Placing::Logarithmic { first, middle } => {
-                each!(at => calmed(chunk.octaves(at, fine, first, middle)) * COUNT_RATE);
+        match self.mapping {
+            Mapping::Logarithmic { first, middle } => {
+                each!(at => slow_high_counts(chunk.octaves(at, values, first, middle)) * COUNT_RATE);
             }
-            Placing::Distance { side } => {
-                each!(at => (Singles::load(simd, fine, at) * (1.0 / side) + 1e-7).log2() * -DISTANCE_RATE);
-            }
-            Placing::Stripe => {
-                each!(at => at_crossing(chunk.pair(Channel::STRIPE, at), fine, simd, at) * 0.55 + 0.35)
-            }
-            Placing::Trap => each!(at => {
-                let [last, previous] = chunk.pair(Channel::TRAP, at);
-                let distance = at_crossing([last.sqrt(), previous.sqrt()], fine, simd, at);
-                (distance + 0.002).log2() * -TRAP_RATE + 0.2
+            Mapping::Distance { side } => each!(at => {
+                (Singles::load(simd, values, at) * (1.0 / side) + 1e-7).log2() * -DISTANCE_RATE
             }),
-            Placing::Root { ref roots, .. } => each!(at => root_place(roots, chunk.root(at))),
-            // Counts may be in the billions, so whole turns of the palette go before narrowing.
-            Placing::Linear { first, period } => {
+            Mapping::Stripe => each!(at => {
+                let stripe = chunk.pair(Channel::STRIPE, at);
+                at_crossing(stripe, Singles::load(simd, values, at)) * 0.55 + 0.35
+            }),
+            Mapping::Trap => each!(at => {
+                let [last, previous] = chunk.pair(Channel::TRAP, at);
+                let trap = at_crossing([last.sqrt(), previous.sqrt()], Singles::load(simd, values, at));
+                (trap + 0.002).log2() * -TRAP_RATE + 0.2
+            }),
+            Mapping::Root { ref roots, .. } => each!(at => root_position(roots, chunk.root(at))),
+            // Counts may be in the billions, so whole turns of the palette are dropped in `f64`.
+            Mapping::Linear { first, period } => {
                 let Cycling { rate, offset } = self.cycling;
                 for at in chunk.offsets() {
                     let mut pair = samples[Channel::Count].pair(simd, start + at);
-                    for (place, fraction) in
-                        pair.iter_mut().zip(Singles::load(simd, fine, at).widen())
-                    {
-                        *place = (*place + fraction - first) * (rate / period) + offset;
-                        *place = *place - place.floor();
+                    let fractions = Singles::load(simd, values, at).widen();
+                    for (position, fraction) in pair.iter_mut().zip(fractions) {
+                        *position = (*position + fraction - first) * (rate / period) + offset;
+                        *position = *position - position.floor();
                     }
-                    Singles::narrow(pair[0], pair[1]).store(places, at);
+                    Singles::narrow(pair[0], pair[1]).store(values, at);
                 }
             }
-            Placing::Transferred { transfer, first, period } => {
-                let (counts, places) = (&samples.counts()[start..], &mut places[..chunk.len]);
-                transfer::place_counts(
-                    transfer,
-                    [first, period],
-                    self.cycling,
-                    (counts, fine),
-                    places,
-                );
+            Mapping::Transferred { transfer, first, period } => {
+                let (counts, values) = (&samples.counts()[start..], &mut values[..chunk.len]);
+                transfer::map_counts(transfer, [first, period], self.cycling, counts, values);
             }
-            Placing::Steepness { transfer, rim } => {
-                transfer::place_distances(transfer, rim, self.cycling, &fine[..chunk.len], places);
+            Mapping::Steepness { transfer, rim } => {
+                transfer::map_distances(transfer, rim, self.cycling, &mut values[..chunk.len]);
             }
-            Placing::Equalized(ref levels) => {
-                // The next count usually falls between the same two levels as the last.
+            Mapping::Equalized(ref levels) => {
                 let (mut bracket, Cycling { rate, offset }) = (0, self.cycling);
-                for (at, place) in places[..chunk.len].iter_mut().enumerate() {
-                    let count = samples[Channel::Count].get(start + at) + f64::from(fine[at]);
+                for (at, value) in values[..chunk.len].iter_mut().enumerate() {
+                    let count = samples[Channel::Count].get(start + at) + f64::from(*value);
                     let cycled = equalized(levels, count, &mut bracket) * rate + offset;
-                    *place = (cycled - cycled.floor()) as f32;
+                    *value = (cycled - cycled.floor()) as f32;
                 }
             }
         }
     }
 
     #[inline(always)]
-    fn cycled<S: Simd>(&self, place: Singles<S>) -> Singles<S> {
+    fn cycled<S: Simd>(&self, position: Singles<S>) -> Singles<S> {
         let Cycling { rate, offset } = self.cycling;
-        place.mul_add(place.constant(rate), place.constant(offset - offset.floor()))
+        position.mul_add(position.constant(rate), position.constant(offset - offset.floor()))
     }
 
-    /// Gives escaping points the colours at their `places`, and the others the inside's.
+    /// Gives escaping points the colours at their `positions`, and the others the inside's.
     #[inline(always)]
-    fn look_up<S: Simd>(&self, chunk: Chunk<S>, places: &Values, tones: &mut [Tone]) {
+    fn look_up<S: Simd>(&self, chunk: Chunk<S>, positions: &Floats, colors: &mut ColorChunk) {
         let (len, mut entries) = ((self.table.len() - 2) as f64, [0; CHUNK]);
-        for offset in chunk.offsets() {
-            let outside = entry(Singles::load(chunk.simd, places, offset), len);
+        for at in chunk.offsets() {
+            let outside = entry(Singles::load(chunk.simd, positions, at), len);
             let inside = if self.shaded_interior {
-                let closest =
-                    chunk.samples[Channel::Closest].singles(chunk.simd, chunk.start + offset);
-                entry(self.cycled(closest * -INTERIOR_RATE), len)
+                entry(self.cycled(chunk.singles(Channel::Closest, at) * -INTERIOR_RATE), len)
             } else {
                 outside.constant(len + 1.0)
             };
-            chunk.if_escaped(offset, outside, inside).store_whole(&mut entries, offset);
+            chunk.if_escaped(at, outside, inside).store_whole(&mut entries, at);
         }
         let (table, last) =
             (&self.table[..], self.table.len().checked_sub(1).expect("it has colours"));
-        for (tone, &entry) in tones.iter_mut().zip(&entries) {
+        for (color, &entry) in colors[..chunk.len].iter_mut().zip(&entries) {
             // With no bounds to check, the loop is unrolled.
-            *tone = table[last.min(entry as usize)];
-        }
-    }
-
-    /// Gives the set's own colour to the points next to it, and to orbits that found no root.
-    #[inline(always)]
-    fn ink<S: Simd>(&self, chunk: Chunk<S>, distances: &Values, tones: &mut [Tone]) {
-        if !matches!(self.placing, Placing::Distance { .. } | Placing::Root { .. }) {
-            return;
-        }
-        let ink = Light::from_tone(self.table[self.table.len() - 1]);
-        for (offset, tones) in chunk.offsets().zip(tones.chunks_mut(Singles::<S>::LEN)) {
-            let distance = Singles::load(chunk.simd, distances, offset);
-            let (none, all) = (distance.constant(0.0), distance.constant(1.0));
-            let shares = if let Placing::Distance { side } = self.placing {
-                // A filament is never thinner than a pixel, nor a hair on a poster.
-                let clear = (distance * (1.0 / (side / 2500.0).max(1.0))).min(all);
-                all - clear * clear
-            } else {
-                chunk.root(offset).taxicab().if_below(all * f64::INFINITY, none, all)
-            };
-            retouch::cover(tones, chunk.where_escaped(offset, shares), ink);
+            *color = table[last.min(entry as usize)];
         }
     }
 }
 
 /// A number for each sample of a chunk.
-type Values = [f32; CHUNK];
+type Floats = [f32; CHUNK];
+
+/// What is done to the palette's colours: see [`rgba::brighten`] and [`rgba::cover`].
+struct Retouch {
+    gains: Floats,
+    ink_shares: Floats,
+}
 
 /// Some samples that are shaded together.
 #[derive(Clone, Copy)]
@@ -269,85 +260,98 @@ struct Chunk<'a, S> {
 }
 
 impl<S: Simd> Chunk<'_, S> {
+    /// Where each vector starts in the chunk.
     #[inline(always)]
     fn offsets(self) -> impl Iterator<Item = usize> {
         (0..self.len.min(CHUNK) / Singles::<S>::LEN).map(|vector| vector * Singles::<S>::LEN)
     }
 
     #[inline(always)]
-    fn if_escaped(self, offset: usize, escaped: Singles<S>, inside: Singles<S>) -> Singles<S> {
-        let count = self.samples[Channel::Count].singles(self.simd, self.start + offset);
+    fn singles(self, channel: Channel, at: usize) -> Singles<S> {
+        self.samples[channel].singles(self.simd, self.start + at)
+    }
+
+    #[inline(always)]
+    fn pair(self, [a, b]: [Channel; 2], at: usize) -> [Singles<S>; 2] {
+        [self.singles(a, at), self.singles(b, at)]
+    }
+
+    #[inline(always)]
+    fn root(self, at: usize) -> Cx<Singles<S>> {
+        let [re, im] = self.pair(Channel::ROOT, at);
+        Cx::new(re, im)
+    }
+
+    #[inline(always)]
+    fn any_escaped(self) -> bool {
+        for at in self.offsets() {
+            let [low, high] = self.samples[Channel::Count].pair(self.simd, self.start + at);
+            if low.min(high).lt(low.constant(f64::INFINITY)).any() {
+                return true;
+            }
+        }
+        false
+    }
+
+    #[inline(always)]
+    fn if_escaped(self, at: usize, escaped: Singles<S>, inside: Singles<S>) -> Singles<S> {
+        let count = self.singles(Channel::Count, at);
         count.if_below(count.constant(f64::INFINITY), escaped, inside)
     }
 
     /// `values`, but zero for the points that are inside.
     #[inline(always)]
-    fn where_escaped(self, offset: usize, values: Singles<S>) -> Singles<S> {
-        self.if_escaped(offset, values, values.constant(0.0))
+    fn where_escaped(self, at: usize, values: Singles<S>) -> Singles<S> {
+        self.if_escaped(at, values, values.constant(0.0))
     }
 
     /// 0 at the count `first` and 1 at `middle`, then 1 more for each doubling; mirrored below.
     #[inline(always)]
-    fn octaves(self, offset: usize, fractions: &Values, first: f64, middle: f64) -> Singles<S> {
-        let [low, high] = self.samples[Channel::Count].pair(self.simd, self.start + offset);
-        let steps = Singles::narrow(low - first, high - first)
-            + Singles::load(self.simd, fractions, offset);
+    fn octaves(self, at: usize, fractions: &Floats, first: f64, middle: f64) -> Singles<S> {
+        let [low, high] = self.samples[Channel::Count].pair(self.simd, self.start + at);
+        let steps =
+            Singles::narrow(low - first, high - first) + Singles::load(self.simd, fractions, at);
         let past = steps * (1.0 / (middle - first));
         (past.abs() + 1.0).log2().copysign(past)
-    }
-
-    #[inline(always)]
-    fn pair(self, [a, b]: [Channel; 2], offset: usize) -> [Singles<S>; 2] {
-        let Self { simd, samples, start, .. } = self;
-        [samples[a].singles(simd, start + offset), samples[b].singles(simd, start + offset)]
-    }
-
-    #[inline(always)]
-    fn root(self, offset: usize) -> Cx<Singles<S>> {
-        let [re, im] = self.pair(Channel::ROOT, offset);
-        Cx::new(re, im)
     }
 }
 
 /// An observer's value at the moment of crossing the bailout, which hides the steps between counts.
 #[inline(always)]
-fn at_crossing<S: Simd>(
-    [last, previous]: [Singles<S>; 2],
-    fractions: &Values,
-    simd: S,
-    offset: usize,
-) -> Singles<S> {
-    (last - previous).mul_add(Singles::load(simd, fractions, offset), previous)
+fn at_crossing<S: Simd>([last, previous]: [Singles<S>; 2], fraction: Singles<S>) -> Singles<S> {
+    (last - previous).mul_add(fraction, previous)
 }
 
-/// The entry at a place, in a table of `len` colours that wraps round.
+/// The entry at a position, in a table of `len` colours that wraps round.
 #[inline(always)]
-fn entry<S: Simd>(place: Singles<S>, len: f64) -> Singles<S> {
-    (place - place.floor()).clamp(0.0, 1.0) * len
+fn entry<S: Simd>(position: Singles<S>, len: f64) -> Singles<S> {
+    (position - position.floor()).clamp(0.0, 1.0) * len
 }
 
-/// The gain of a slope that faces the light by this cosine. It flattens out next to the set, where
-/// it would only be noise.
+/// The gain of a slope that faces the light by this cosine. Relief flattens out within half a pixel
+/// of the set, where it would only be noise.
 #[inline(always)]
-fn relief<S: Simd>(distance: Singles<S>, cosine: Singles<S>) -> Singles<S> {
+fn relief_gain<S: Simd>(distance: Singles<S>, cosine: Singles<S>) -> Singles<S> {
     let facing = cosine.clamp(-1.0, 1.0) * (distance * 2.0).min(cosine.constant(1.0));
     facing * facing.if_negative(facing.constant(0.55), facing.constant(0.22))
 }
 
-/// The gain of an orbit that converged: bright if quickly, and darker with each octave of delay.
+/// The gain of an orbit that converged: bright if it did so quickly, and darker for each octave.
 #[inline(always)]
-fn haste<S: Simd>(slowness: Singles<S>) -> Singles<S> {
-    slowness.constant(1.45) / (slowness * slowness * 0.55 + 1.0) - 1.0
+fn convergence_gain<S: Simd>(octaves: Singles<S>) -> Singles<S> {
+    octaves.constant(1.45) / (octaves * octaves * 0.55 + 1.0) - 1.0
 }
 
 /// Eases to 0.62 of the pace between 4 and 6 octaves. Counts that high change from one pixel
 /// to the next, and would sparkle against the set if they ran on into the palette's bright part.
 #[inline(always)]
-fn calmed<S: Simd>(octaves: Singles<S>) -> Singles<S> {
+fn slow_high_counts<S: Simd>(octaves: Singles<S>) -> Singles<S> {
     let easing = (octaves - 4.0).clamp(0.0, 2.0);
     octaves - easing * (octaves - 4.0 - easing * 0.5) * 0.19
 }
 
+/// How far a count is through the levels, from 0 to 1. `bracket` is the span of levels that held
+/// the last count, which usually holds this count too.
 #[inline(always)]
 fn equalized(levels: &[f64], count: f64, bracket: &mut usize) -> f64 {
     let spans = levels.len() - 1;
@@ -361,15 +365,16 @@ fn equalized(levels: &[f64], count: f64, bracket: &mut usize) -> f64 {
     (*bracket as f64 + along) / spans as f64
 }
 
+/// The listed roots are spaced evenly through the palette.
 #[inline(always)]
-fn root_place<S: Simd>(roots: &[Point], end: Cx<Singles<S>>) -> Singles<S> {
-    // Any function of an unlisted root's position gives the whole of its basin one colour.
-    let mut place = end.re * 0.618 + end.im * 0.414;
+fn root_position<S: Simd>(roots: &[Point], found: Cx<Singles<S>>) -> Singles<S> {
+    // Any function of an unlisted root's coordinates gives the whole of its basin one colour.
+    let mut position = found.re * 0.618 + found.im * 0.414;
     let spacing = 1.0 / roots.len() as f64;
     for (index, &root @ [x, y]) in roots.iter().enumerate().rev() {
-        let (gap, own) =
-            (end - end.constant(Cx::new(x, y)), place.constant(index as i32 as f64 * spacing));
-        place = gap.taxicab().if_below(place.constant(root_tolerance(root)), own, place);
+        let gap = (found - found.constant(Cx::new(x, y))).taxicab();
+        let own = gap.constant(index as i32 as f64 * spacing);
+        position = gap.if_below(gap.constant(root_tolerance(root)), own, position);
     }
-    place
+    position
 }

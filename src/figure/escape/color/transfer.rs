@@ -1,4 +1,4 @@
-//! Places in the palette that come from a curve of the count, or of how steeply the count rises.
+//! Positions in the palette that come from a curve of the count, or of how steeply the count rises.
 
 use crate::figure::escape::values::Transfer;
 use crate::picture::color::Cycling;
@@ -24,35 +24,31 @@ impl Transfer {
     }
 }
 
-/// Takes the palette once from `first` to `first + period`, in the transfer's own units.
-pub fn place_counts(
+/// Replaces the fractions of `counts` by positions, which run once through the palette from `first`
+/// to `first + period`, in the transfer's own units.
+pub fn map_counts(
     transfer: Transfer,
     [first, period]: [f64; 2],
     cycling: Cycling,
-    (counts, fractions): (&[f64], &[f32]),
-    places: &mut [f32],
+    counts: &[f64],
+    values: &mut [f32],
 ) {
-    for ((place, count), &fraction) in places.iter_mut().zip(counts).zip(fractions) {
-        *place = cycled((transfer.of(count + f64::from(fraction)) - first) / period, cycling);
+    for (value, count) in values.iter_mut().zip(counts) {
+        *value = cycled((transfer.of(count + f64::from(*value)) - first) / period, cycling);
     }
 }
 
-/// The steepness is 1 at `rim` pixels from the set, and inversely proportional to the distance.
-pub fn place_distances(
-    transfer: Transfer,
-    rim: f64,
-    cycling: Cycling,
-    distances: &[f32],
-    places: &mut [f32],
-) {
-    for (place, &distance) in places.iter_mut().zip(distances) {
-        let steepness = transfer.of(rim / f64::from(distance)).min(STEEPEST);
-        *place = cycled(steepness * STEEPNESS_RATE, cycling);
+/// Replaces distances by positions. The steepness is 1 at `rim` pixels from the set, and inversely
+/// proportional to the distance.
+pub fn map_distances(transfer: Transfer, rim: f64, cycling: Cycling, values: &mut [f32]) {
+    for value in values {
+        let steepness = transfer.of(rim / f64::from(*value)).min(STEEPEST);
+        *value = cycled(steepness * STEEPNESS_RATE, cycling);
     }
 }
 
-/// Whole turns of the palette go before the place is narrowed.
-fn cycled(place: f64, Cycling { rate, offset }: Cycling) -> f32 {
-    let place = place * rate + offset;
-    (place - place.floor()) as f32
+/// Whole turns of the palette are dropped before the position is rounded to `f32`.
+fn cycled(position: f64, Cycling { rate, offset }: Cycling) -> f32 {
+    let position = position * rate + offset;
+    (position - position.floor()) as f32
 }

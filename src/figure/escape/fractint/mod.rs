@@ -28,8 +28,9 @@ mod zeros;
 
 use super::OrbitCache;
 use super::channel::Channel;
+use super::color::shade::Shade;
 use super::numbers::Values;
-use super::paint::{Colors, Shade};
+use super::paint::Colors;
 use super::samples::Samples;
 use crate::base::context::{Context, Worker};
 use crate::base::error::{Result, refuse};
@@ -37,6 +38,7 @@ use crate::base::geometry::Rect;
 use crate::base::number::Cx;
 use crate::base::simd::Level;
 use crate::picture::color::Tone;
+use crate::picture::color::rgba::{self, ColorChunk, Rgba};
 use crate::picture::settings::PictureSettings;
 use crate::picture::subject::{Content, Facts, Glyphs, Need, Numbers, Painter, Picture};
 use crate::picture::subject::{Source, Subject, Texture};
@@ -93,9 +95,9 @@ pub fn plan(
     {
         refuse!("the lyapunov type has no counts to write; draw a picture of it");
     }
-    let engine = orbits.engine(&viewport, cache, context)?;
+    let sampler = orbits.engine(&viewport, cache, context)?.into();
     if need != Need::Pixels {
-        let values = Values { engine, size, data: Data::Count, unit: 1.0, axes: None };
+        let values = Values { sampler, size, data: Data::Count, unit: 1.0, axes: None };
         return subject(match need {
             Need::Text => Content::Text(Glyphs::Cells { threshold: 1 }, Box::new(values)),
             _ => Content::Numbers(Numbers {
@@ -107,8 +109,10 @@ pub fn plan(
 
     let [outside, inside] = palette::tones(picture);
     let opaque = outside.iter().chain(&inside).all(|tone| tone[3] == u16::MAX);
+    let [outside, inside] =
+        [outside, inside].map(|tones| tones.into_iter().map(rgba::from_tone).collect());
     let shader = Box::new(Lookup { indexer, counting, outside, inside });
-    let colors = Colors { engine, shader, size, aa: picture.aa.settle() };
+    let colors = Colors { sampler, shader, size, aa: picture.aa.settle() };
     let source = Box::new(Indexed(colors));
     subject(Content::Pixels(Picture::Tones { opaque, texture: Texture::Smooth, source }))
 }
@@ -117,19 +121,19 @@ pub fn plan(
 struct Lookup {
     indexer: Indexer,
     counting: Counting,
-    outside: Vec<Tone>,
-    inside: Vec<Tone>,
+    outside: Vec<Rgba>,
+    inside: Vec<Rgba>,
 }
 
 impl Shade for Lookup {
-    fn shade(&self, _: Level, samples: &Samples, start: usize, tones: &mut [Tone]) {
+    fn shade(&self, _: Level, samples: &Samples, range: Range<usize>, colors: &mut ColorChunk) {
         let has_reports = self.indexer.watches_inside() || self.indexer.watches_outside();
-        for (at, tone) in (start..).zip(tones) {
+        for (at, color) in range.zip(colors) {
             let report = match has_reports {
                 true => samples.complex(Channel::REPORT, at),
                 false => Cx::ZERO,
             };
-            *tone = match self.counting.count(samples[Channel::Count].get(at)) {
+            *color = match self.counting.count(samples[Channel::Count].get(at)) {
                 Some(count) => self.outside[usize::from(self.indexer.outside(count, report))],
                 None => self.inside[usize::from(self.indexer.inside(report))],
             };
