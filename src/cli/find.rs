@@ -4,6 +4,7 @@ use super::terminal::Terminal;
 use super::{draw, flag, print, text};
 use crate::base::context::Context;
 use crate::base::error::Result;
+use crate::base::text::shell_word;
 use crate::output::closing::Durability;
 use crate::pipeline::{self, Draft, Minibrot};
 use crate::scene::Scene;
@@ -58,7 +59,7 @@ fn command(scene: &Scene, matches: &ArgMatches) -> String {
             words.push(format!("--{name}"))
         }
         Ok(spec) if spec.value_name.is_empty() => words.push(format!("--{name}={value}")),
-        _ => words.extend([format!("--{name}"), quoted(value)]),
+        _ => words.extend([format!("--{name}"), shell_word(value)]),
     };
     for (name, default) in FRAMING {
         scene.get(name).filter(|value| value != default).inspect(|value| add(name, value));
@@ -71,13 +72,4 @@ fn command(scene: &Scene, matches: &ArgMatches) -> String {
         }
     }
     words.join(" ")
-}
-
-/// As one word for a POSIX shell.
-fn quoted(word: &str) -> String {
-    let is_plain = |c: char| c.is_ascii_alphanumeric() || "+,-./:=_".contains(c);
-    match !word.is_empty() && word.chars().all(is_plain) {
-        true => word.into(),
-        false => format!("'{}'", word.replace('\'', r"'\''")),
-    }
 }

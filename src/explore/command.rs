@@ -2,6 +2,7 @@
 
 use super::page_scene::PageScene;
 use crate::base::option::Table;
+use crate::base::text::shell_word;
 use crate::scene::Scene;
 
 /// What was measured becomes flags too, so that the poster has the screen's colours.
@@ -32,22 +33,5 @@ pub fn command(scene: &Scene) -> String {
             }
         }
     }
-    words.iter().chain(&last).map(|word| quoted(word)).collect::<Vec<_>>().join(" ")
-}
-
-fn quoted(word: &str) -> String {
-    let is_plain = |c: char| c.is_ascii_alphanumeric() || "+,-./:_".contains(c);
-    if !word.is_empty() && word.chars().all(is_plain) {
-        return word.into();
-    }
-    let escaped = |c: char| match c {
-        '\'' => r"'\''".into(),
-        // A terminal would act on these as they are pasted, whatever quotes they are in.
-        _ if c.is_control() && c != '\n' => {
-            let octal: String = c.to_string().bytes().map(|byte| format!(r"\{byte:03o}")).collect();
-            format!(r#"'"$(printf '{octal}')"'"#)
-        }
-        _ => c.to_string(),
-    };
-    format!("'{}'", word.chars().map(escaped).collect::<String>())
+    words.iter().chain(&last).map(|word| shell_word(word)).collect::<Vec<_>>().join(" ")
 }

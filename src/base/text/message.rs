@@ -37,6 +37,24 @@ pub fn pointing_at(source: &str, offset: usize, message: impl std::fmt::Display)
     Error::input(format!("{message}, at column {}\n    {shown}\n    {indent}^", column + 1))
 }
 
+/// Quotes a text as one word for a POSIX shell.
+pub fn shell_word(word: &str) -> String {
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || "+,-./:_".contains(c);
+    if !word.is_empty() && word.chars().all(is_plain) {
+        return word.into();
+    }
+    let escaped = |c: char| match c {
+        '\'' => r"'\''".into(),
+        // A terminal would act on these as they are pasted, whatever quotes they are in.
+        _ if c.is_control() && c != '\n' => {
+            let octal: String = c.to_string().bytes().map(|byte| format!(r"\{byte:03o}")).collect();
+            format!(r#"'"$(printf '{octal}')"'"#)
+        }
+        _ => c.to_string(),
+    };
+    format!("'{}'", word.chars().map(escaped).collect::<String>())
+}
+
 /// The known name that is most like a misspelt one.
 fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let name = excerpt(name).to_lowercase();
