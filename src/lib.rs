@@ -31,6 +31,9 @@ mod compiler;
 mod explore;
 mod figure;
 mod import;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
 mod output;
 mod picture;
 mod pipeline;
@@ -42,9 +45,6 @@ pub use base::error::{Error, ErrorKind};
 pub use figure::lsystem::{Segment, Segments};
 pub use output::Format;
 pub use picture::values::Data;
-#[cfg(feature = "internals")]
-#[doc(hidden)]
-pub use pipeline::internals;
 pub use pipeline::kernel;
 pub use pipeline::render::Render;
 pub use pipeline::tiles::Plan;

@@ -1,7 +1,7 @@
 //! JPEG: each band is encoded as a picture of its own, and restart markers join their scans.
 
 use super::spec::{Demand, Encoding, Spec, Writer};
-use super::{BandEncoder, Banded, Bands, Encode, PixelRows, Sink, srgb};
+use super::{BandEncoder, Banded, Bands, PixelRows, Sink, srgb};
 use crate::base::context::Worker;
 use crate::base::error::{Result, refuse};
 use crate::picture::banding::Banding;
@@ -48,7 +48,7 @@ impl Jpeg {
     }
 
     /// Makes the first band's header stand for the whole picture.
-    fn write_header(&self, sink: &mut Sink, header: &mut [u8]) -> Result<()> {
+    fn write_first_header(&self, sink: &mut Sink, header: &mut [u8]) -> Result<()> {
         let [width, height] = self.rows.size;
         let (frame, scan) = (segment(header, START_OF_FRAME), segment(header, START_OF_SCAN));
         header[frame.start + 5..][..2].copy_from_slice(&(height as u16).to_be_bytes());
@@ -71,16 +71,10 @@ fn segment(jpeg: &[u8], marker: u8) -> std::ops::Range<usize> {
     }
 }
 
-impl Encode for Jpeg {
+impl Banded for Jpeg {
     fn encoder(&self, worker: Worker) -> BandEncoder<'_> {
-        let mut paint = self.rows.painter(worker.clone());
-        let mut pixels = Vec::new();
-        Box::new(move |rows| {
-            pixels.clear();
-            paint(rows.clone(), &mut |row| pixels.extend_from_slice(row));
-            if worker.is_cancelled() {
-                return Vec::new();
-            }
+        let unfiltered = |row: &[u8], pixels: &mut Vec<u8>| pixels.extend_from_slice(row);
+        self.rows.encoder(worker, unfiltered, move |pixels, rows| {
             let mut band = Vec::new();
             let mut encoder = JpegEncoder::new_with_quality(&mut band, self.quality);
             if let Some(dpi) = self.dpi {
@@ -91,7 +85,7 @@ impl Encode for Jpeg {
             }
             encoder
                 .write_image(
-                    &pixels,
+                    pixels,
                     self.rows.size[0],
                     rows.len() as u32,
                     image::ExtendedColorType::Rgb8,
@@ -100,15 +94,13 @@ impl Encode for Jpeg {
             band
         })
     }
-}
 
-impl Banded for Jpeg {
     fn write(&self, sink: &mut Sink, bands: Bands) -> Result<()> {
         for (index, band) in bands.enumerate() {
             let mut band = band?;
             let scan_start = segment(&band, START_OF_SCAN).end;
             match index.checked_sub(1) {
-                None => self.write_header(sink, &mut band[..scan_start])?,
+                None => self.write_first_header(sink, &mut band[..scan_start])?,
                 Some(previous) => sink.write_all(&[0xff, FIRST_RESTART + (previous % 8) as u8])?,
             }
             sink.write_all(&band[scan_start..band.len() - 2])?;

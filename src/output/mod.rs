@@ -2,6 +2,7 @@
 
 pub mod closing;
 pub mod deflate;
+mod encode;
 mod huffman;
 mod jpeg;
 mod npy;
@@ -16,17 +17,13 @@ mod tiff;
 mod wkt;
 mod y4m;
 
+pub use encode::{BandEncoder, Banded, Bands, Caption, Sink};
 pub use rows::PixelRows;
-pub use spec::{Caption, Demand, Writer};
+pub use spec::{Demand, Writer};
 pub use y4m::header as y4m_header;
 
-use crate::base::context::{Context, Worker};
 use crate::base::error::{Error, Result, refuse};
-use crate::picture::subject::Drawing;
 use spec::Spec;
-use std::fs::File;
-use std::io::{self, Write};
-use std::ops::Range;
 use std::path::Path;
 use std::str::FromStr;
 
@@ -50,7 +47,7 @@ macro_rules! formats {
 
 formats! {
     /// A picture that carries its scene.
-    Png => png::SPEC,
+    Png => spec::PNG,
     /// A deflated picture; BigTIFF when it may pass 4 GiB.
     Tiff => tiff::SPEC,
     /// A lossy picture of up to 65,500 pixels a side.
@@ -98,68 +95,4 @@ impl Format {
     pub(crate) fn extension(self) -> &'static str {
         self.spec().extensions[0]
     }
-}
-
-/// Paints and encodes a range of rows.
-pub type BandEncoder<'a> = Box<dyn FnMut(Range<u32>) -> Vec<u8> + 'a>;
-/// Encoded bands, from the top down.
-pub type Bands<'a> = &'a mut dyn Iterator<Item = Result<Vec<u8>>>;
-
-/// A format whose bands are encoded apart from each other.
-pub trait Encode: Send + Sync {
-    fn encoder(&self, worker: Worker) -> BandEncoder<'_>;
-}
-
-/// A format that is written in one pass over its bands.
-pub trait Banded: Encode {
-    fn write(&self, sink: &mut Sink, bands: Bands) -> Result<()>;
-}
-
-/// Where a file's bytes go.
-pub enum Sink<'a> {
-    /// A new regular file, which allows going back.
-    File(&'a mut File),
-    Stream(&'a mut dyn Write),
-}
-
-impl Write for Sink<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match self {
-            Self::File(file) => file.write(bytes),
-            Self::Stream(stream) => stream.write(bytes),
-        }
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        match self {
-            Self::File(file) => file.flush(),
-            Self::Stream(stream) => stream.flush(),
-        }
-    }
-}
-
-/// Writes bands that need nothing between them.
-fn write_each(sink: &mut Sink, bands: Bands) -> Result<()> {
-    for band in bands {
-        sink.write_all(&band?)?;
-    }
-    Ok(())
-}
-
-/// Goes through a drawing's marks, reporting progress and heeding cancellation.
-fn for_each_mark<T>(
-    marks: impl Iterator<Item = T>,
-    drawing: &Drawing,
-    context: &Context,
-    mut visit: impl FnMut(T) -> io::Result<()>,
-) -> Result<()> {
-    for (done, mark) in (0..).zip(marks) {
-        if done % (1 << 12) == 0 {
-            context.worker.check()?;
-            context.report(crate::base::context::Stage::Drawing, done, drawing.count as u64);
-        }
-        visit(mark)?;
-    }
-    // A cancelled sequence may end early.
-    context.worker.check()
 }

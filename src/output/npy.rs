@@ -1,7 +1,7 @@
 //! NumPy arrays: counts with −1 for none, as `int32` unless they could pass it, or `float64` with NaN.
 
+use super::encode::{BandEncoder, Banded, Sink};
 use super::spec::{Encoding, Spec, Writer};
-use super::{BandEncoder, Banded, Bands, Encode, Sink, write_each};
 use crate::base::context::Worker;
 use crate::base::error::Result;
 use crate::picture::subject::Numbers;
@@ -40,7 +40,7 @@ impl Npy {
     }
 }
 
-impl Encode for Npy {
+impl Banded for Npy {
     fn encoder(&self, worker: Worker) -> BandEncoder<'_> {
         let mut paint = self.numbers.source.painter(worker);
         let mut values = Vec::new();
@@ -59,10 +59,8 @@ impl Encode for Npy {
             }
         })
     }
-}
 
-impl Banded for Npy {
-    fn write(&self, sink: &mut Sink, bands: Bands) -> Result<()> {
+    fn write_header(&self, sink: &mut Sink) -> Result<()> {
         let kind = match self.element() {
             Element::Int32 => "<i4",
             Element::Int64 => "<i8",
@@ -74,7 +72,6 @@ impl Banded for Npy {
         );
         let len = HEADER_LEN - 10;
         sink.write_all(&[b"\x93NUMPY\x01\x00", &(len as u16).to_le_bytes()[..]].concat())?;
-        writeln!(sink, "{fields:<0$}", len - 1)?;
-        write_each(sink, bands)
+        Ok(writeln!(sink, "{fields:<0$}", len - 1)?)
     }
 }

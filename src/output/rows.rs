@@ -1,5 +1,6 @@
 //! A picture as rows of bytes: the step that every pixel format starts with.
 
+use super::BandEncoder;
 use crate::base::context::Worker;
 use crate::picture::color::{self, Layout};
 use crate::picture::settings::PictureSettings;
@@ -30,6 +31,21 @@ impl PixelRows {
 
     pub fn row_bytes(&self) -> usize {
         self.size[0] as usize * self.layout.bytes_per_pixel()
+    }
+
+    /// An encoder that has `filter` append each row of a band to a buffer, and then encodes that.
+    pub fn encoder<'a>(
+        &'a self,
+        worker: Worker,
+        mut filter: impl FnMut(&[u8], &mut Vec<u8>) + 'a,
+        mut encode: impl FnMut(&[u8], Range<u32>) -> Vec<u8> + 'a,
+    ) -> BandEncoder<'a> {
+        let (mut paint, mut band) = (self.painter(worker.clone()), Vec::new());
+        Box::new(move |rows| {
+            band.clear();
+            paint(rows.clone(), &mut |row| filter(row, &mut band));
+            if worker.is_cancelled() { Vec::new() } else { encode(&band, rows) }
+        })
     }
 
     pub fn painter(&self, worker: Worker) -> RowPainter<'_> {

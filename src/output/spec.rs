@@ -1,12 +1,13 @@
 //! What a format declares about itself, and how that binds it to a subject.
 
-use super::png::Png;
-use super::{Banded, Format, PixelRows};
+use super::png::{Outline, Png};
+use super::{Banded, Caption, Format, PixelRows};
 use crate::base::context::Context;
 use crate::base::error::{Result, refuse};
 use crate::picture::settings::PictureSettings;
 use crate::picture::subject::{Content, Drawing, Glyphs, Need, Numbers, Source, Subject};
 use std::io::Write;
+use std::sync::Arc;
 
 pub struct Spec {
     /// The usual one comes first.
@@ -17,6 +18,14 @@ pub struct Spec {
     pub check: fn(Demand) -> Result<()>,
     pub encoding: Encoding,
 }
+
+/// PNG is declared here, and not in its own file, because [`Writer`] knows its type.
+pub const PNG: Spec = Spec {
+    extensions: &["png"],
+    is_text: false,
+    check: |_| Ok(()),
+    encoding: Encoding::Pixels(|rows, caption| Writer::Png(Png::new(rows, caption).into())),
+};
 
 /// What a picture asks of a format.
 #[derive(Clone, Copy)]
@@ -33,15 +42,6 @@ impl Demand {
     }
 }
 
-/// What a file may say about its picture.
-#[derive(Clone, Copy)]
-pub struct Caption<'a> {
-    /// With every default filled in.
-    pub picture: &'a PictureSettings,
-    /// The text of the scene that draws it again.
-    pub scene: &'a str,
-}
-
 /// The content that a format takes, and what it makes of it. Nothing here can refuse.
 pub enum Encoding {
     Pixels(fn(PixelRows, Caption) -> Writer),
@@ -54,15 +54,30 @@ type WriteMarks = fn(&Drawing, &PictureSettings, &mut dyn Write, &Context) -> Re
 
 /// A subject bound to a format.
 pub enum Writer {
-    /// Banded too, but apart because its bands can be kept, shared out and merged.
-    Png(Png),
-    Banded(Box<dyn Banded>),
+    /// PNG is written in bands too, but only its bands can be resumed, shared out and merged.
+    Png(Arc<Png>),
+    Banded(Arc<dyn Banded>),
     Vector(Drawing, WriteMarks),
 }
 
 impl Writer {
     pub fn banded(format: impl Banded + 'static) -> Self {
-        Self::Banded(Box::new(format))
+        Self::Banded(Arc::new(format))
+    }
+
+    /// The format, which must be one that is written in bands.
+    pub fn in_bands(&self) -> Arc<dyn Banded> {
+        match self {
+            Self::Png(png) => png.clone(),
+            Self::Banded(format) => format.clone(),
+            Self::Vector(..) => unreachable!("marks have no bands"),
+        }
+    }
+
+    /// The outline of the file, which must be a PNG.
+    pub fn outline(&self) -> &Outline {
+        let Self::Png(png) = self else { unreachable!("a PNG has a PNG writer") };
+        &png.outline
     }
 }
 

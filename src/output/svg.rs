@@ -1,6 +1,6 @@
 //! SVG: strokes joined into paths, polygons, and points as circles, in the pixels of the picture.
 
-use super::for_each_mark;
+use super::encode::for_each_mark;
 use super::plot::{self, Plot, Visitor};
 use super::spec::{Encoding, Spec};
 use crate::base::context::Context;
@@ -107,7 +107,7 @@ fn write_strokes(
         Ok(())
     })?;
 
-    let mut pen = Pen::default();
+    let mut pen = OpenPath::default();
     match ink.filter(|_| of_first_ink == drawing.count) {
         Some(ink) => {
             let replay = |visit: Visitor| {
@@ -134,7 +134,7 @@ fn write_layer(layer: Layer, color: Color, page: Rect, out: &mut dyn Write) -> i
             }
             write!(out, r#"<path {} d=""#, Paint("fill", color))?;
             for (index, corner) in corners.into_iter().enumerate() {
-                write!(out, "{}{}", if index == 0 { 'M' } else { 'L' }, Pair(corner))?;
+                write!(out, "{}{}", if index == 0 { 'M' } else { 'L' }, Coordinates(corner))?;
             }
             writeln!(out, r#"Z"/>"#)
         }
@@ -153,7 +153,7 @@ fn write_layer(layer: Layer, color: Color, page: Rect, out: &mut dyn Write) -> i
             }
             // Where one round end holds the other, it is all that shows.
             let ends = if change == 0.0 { ends } else { [ends[usize::from(change > 0.0)]; 2] };
-            let ([from, to], paint) = (ends.map(Pair), Paint("stroke", color));
+            let ([from, to], paint) = (ends.map(Coordinates), Paint("stroke", color));
             let width = Number(widest);
             writeln!(out, r#"<path fill="none" {paint} stroke-width="{width}" d="M{from}L{to}"/>"#)
         }
@@ -178,7 +178,7 @@ fn write_cone(
         [(0, 'M', [right, [-x, -y], left]), (1, 'L', [left, [x, y], right])]
     {
         let [first, tip, last] =
-            [first, tip, last].map(|way| Pair(step(ends[end], way, radii[end])));
+            [first, tip, last].map(|way| Coordinates(step(ends[end], way, radii[end])));
         let r = Number(radii[end]);
         write!(out, "{lead}{first}A{r} {r} 0 0 1 {tip}A{r} {r} 0 0 1 {last}")?;
     }
@@ -210,13 +210,13 @@ fn clip_polygon(mut corners: Vec<Point>, page: Rect) -> Vec<Point> {
 
 /// Keeps one path open for as long as the colour stays the same.
 #[derive(Default)]
-struct Pen {
+struct OpenPath {
     color: Option<Color>,
     at: Option<Point>,
     segments: u32,
 }
 
-impl Pen {
+impl OpenPath {
     fn draw(
         &mut self,
         out: &mut dyn Write,
@@ -228,10 +228,10 @@ impl Pen {
             write!(out, r#"<path {} d=""#, Paint("stroke", color))?;
         }
         if self.at != Some(from) {
-            write!(out, "M{}", Pair(from))?;
+            write!(out, "M{}", Coordinates(from))?;
         }
         *self = Self { color: Some(color), at: Some(to), segments: self.segments + 1 };
-        write!(out, "L{}", Pair(to))
+        write!(out, "L{}", Coordinates(to))
     }
 
     fn lift(&mut self, out: &mut dyn Write) -> io::Result<()> {
@@ -248,9 +248,9 @@ impl fmt::Display for Number {
     }
 }
 
-struct Pair(Point);
+struct Coordinates(Point);
 
-impl fmt::Display for Pair {
+impl fmt::Display for Coordinates {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} {}", Number(self.0[0]), Number(self.0[1]))
     }

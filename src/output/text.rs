@@ -1,7 +1,7 @@
 //! Pictures as lines of text.
 
+use super::encode::{BandEncoder, Banded};
 use super::spec::{Demand, Encoding, Spec, Writer};
-use super::{BandEncoder, Banded, Bands, Encode, Sink, write_each};
 use crate::base::context::Worker;
 use crate::base::error::{Result, refuse};
 use crate::picture::subject::{Glyphs, Source};
@@ -58,7 +58,7 @@ impl Text {
     }
 }
 
-impl Encode for Text {
+impl Banded for Text {
     fn encoder(&self, worker: Worker) -> BandEncoder<'_> {
         let rows_per_line = if matches!(self.glyphs, Glyphs::Dots { .. }) { 4 } else { 1 };
         let mut paint = self.source.painter(worker);
@@ -71,11 +71,5 @@ impl Encode for Text {
                 .collect::<String>()
                 .into()
         })
-    }
-}
-
-impl Banded for Text {
-    fn write(&self, sink: &mut Sink, bands: Bands) -> Result<()> {
-        write_each(sink, bands)
     }
 }

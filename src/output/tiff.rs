@@ -2,7 +2,7 @@
 
 use super::deflate::{Deflater, LAST_BLOCK, ZLIB_HEADER, push_differences};
 use super::spec::{Encoding, Spec, Writer};
-use super::{BandEncoder, Banded, Bands, Encode, PixelRows, Sink, closing, srgb};
+use super::{BandEncoder, Banded, Bands, PixelRows, Sink, closing, srgb};
 use crate::base::context::Worker;
 use crate::base::error::{Error, Result};
 use crate::picture::banding::Banding;
@@ -104,27 +104,19 @@ fn push_deep_differences(row: &[u8], channels: usize, output: &mut Vec<u8>) {
     );
 }
 
-impl Encode for Tiff {
+impl Banded for Tiff {
     fn encoder(&self, worker: Worker) -> BandEncoder<'_> {
         let layout = self.rows.layout;
-        let mut paint = self.rows.painter(worker.clone());
         let mut deflater =
             Deflater::new(worker.level, self.rows.picture.texture(), layout.bytes_per_pixel());
-        let mut strip = Vec::new();
-        Box::new(move |rows| {
-            let predict = if layout.deep { push_deep_differences } else { push_differences };
-            strip.clear();
-            paint(rows, &mut |row| predict(row, layout.channels(), &mut strip));
-            if worker.is_cancelled() {
-                return Vec::new();
-            }
-            [&ZLIB_HEADER, deflater.deflate(&strip), &LAST_BLOCK, &adler32(1, &strip).to_be_bytes()]
+        let predict = if layout.deep { push_deep_differences } else { push_differences };
+        let filter = move |row: &[u8], strip: &mut Vec<u8>| predict(row, layout.channels(), strip);
+        self.rows.encoder(worker, filter, move |strip, _| {
+            [&ZLIB_HEADER, deflater.deflate(strip), &LAST_BLOCK, &adler32(1, strip).to_be_bytes()]
                 .concat()
         })
     }
-}
 
-impl Banded for Tiff {
     fn write(&self, sink: &mut Sink, bands: Bands) -> Result<()> {
         match sink {
             Sink::File(file) => self.write_file(file, bands),

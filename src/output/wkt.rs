@@ -1,6 +1,6 @@
 //! Well-known text, in plane units.
 
-use super::for_each_mark;
+use super::encode::for_each_mark;
 use super::spec::{Encoding, Spec};
 use crate::base::context::Context;
 use crate::base::error::Result;

@@ -2,7 +2,7 @@
 //! readers assume, since the format can't name a matrix.
 
 use super::spec::{Demand, Encoding, Spec, Writer};
-use super::{BandEncoder, Banded, Bands, Encode, PixelRows, Sink};
+use super::{BandEncoder, Banded, Bands, PixelRows, Sink};
 use crate::base::context::Worker;
 use crate::base::error::{Result, refuse};
 use crate::picture::settings::PictureSettings;
@@ -43,7 +43,7 @@ fn check(demand: Demand) -> Result<()> {
     Ok(())
 }
 
-impl Encode for Y4m {
+impl Banded for Y4m {
     fn encoder(&self, worker: Worker) -> BandEncoder<'_> {
         let mut paint = self.0.painter(worker);
         Box::new(move |rows| {
@@ -59,9 +59,7 @@ impl Encode for Y4m {
             planes.concat()
         })
     }
-}
 
-impl Banded for Y4m {
     fn write(&self, sink: &mut Sink, bands: Bands) -> Result<()> {
         sink.write_all(b"FRAME\n")?;
         let (mut blue, mut red) = (Vec::new(), Vec::new());

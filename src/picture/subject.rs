@@ -41,6 +41,13 @@ pub struct Subject {
     pub content: Content,
 }
 
+impl Subject {
+    /// A picture of which `--info` tells only the size.
+    pub fn of_picture(size: [u32; 2], picture: Picture) -> Self {
+        Self { size, facts: Facts::default(), content: Content::Pixels(picture) }
+    }
+}
+
 /// What `--info` tells beyond the size.
 #[derive(Clone, Copy, Default)]
 pub struct Facts {

@@ -10,10 +10,10 @@ use std::hint::black_box;
 use std::sync::atomic::AtomicUsize;
 use std::time::{Duration, Instant};
 
-/// Time for each row of the table, and for each look at the peak.
+/// How long each row of the table is timed for, and each measurement of the peak.
 const SLICE: Duration = Duration::from_millis(40);
-/// A processor's clock drifts, so the headline figures are measured in pairs, and are the pair
-/// whose ratio is the median of this many.
+/// A processor's clock drifts, so the headline rate and the peak are measured back to back, this
+/// many times. The pair with the median ratio is reported.
 const TURNS: usize = 7;
 
 /// Seahorse Valley at 4K, where neighbours escape at very different times.
@@ -32,7 +32,7 @@ const KERNELS: [(&str, &str, [&str; 2], [&str; 2]); 10] = [
     ("mandelbrot, perturbed", "mandelbrot", ["power", "2"], [SEAHORSE[0], "1e-10"]),
 ];
 
-pub struct Row {
+pub struct KernelRate {
     pub kernel: String,
     pub level: Level,
     pub threads: usize,
@@ -43,7 +43,7 @@ pub struct Row {
 }
 
 pub struct Report {
-    pub rows: Vec<Row>,
+    pub rows: Vec<KernelRate>,
     /// The rate over the whole of the Seahorse view, at the best level on all threads.
     pub rate: f64,
     pub peak: f64,
@@ -72,7 +72,7 @@ pub fn run(levels: &[Level], formula: Option<&str>, context: &Context) -> Result
             for (name, workload) in &workloads {
                 let rate = rate(workload, &worker, threads, SLICE);
                 worker.check()?;
-                rows.push(Row { kernel: name.to_string(), level, threads, rate, peak });
+                rows.push(KernelRate { kernel: name.to_string(), level, threads, rate, peak });
             }
         }
     }
@@ -130,7 +130,8 @@ fn rate(workload: &Workload, worker: &Worker, threads: usize, time: Duration) ->
     on_threads(threads, || workload.measure(worker, &next_turn, time).rate())
 }
 
-/// Iterations a second with nothing else to do, at the best number of vectors in flight.
+/// The peak: iterations a second of a loop with no escape test, at the best number of vectors in
+/// flight.
 fn peak(level: Level, threads: usize) -> f64 {
     let rates = [
         on_threads(threads, || dispatch!(level, simd => spin::<_, 5>(simd))),

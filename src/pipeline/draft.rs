@@ -10,15 +10,16 @@ use std::path::{Component, Path, PathBuf, Prefix};
 pub struct Draft {
     file: File,
     target: PathBuf,
-    kind: Kind,
+    place: Placement,
     /// Whether the file holds work that must outlive a failure.
     pub keep: bool,
 }
 
-enum Kind {
+/// Where a draft is written.
+enum Placement {
     /// `<target>.partial`, locked: a later run can find it.
-    Lasting(PathBuf),
-    /// A name of its own, gone when dropped.
+    Resumable(PathBuf),
+    /// A temporary file, which is removed when the draft is dropped.
     Private(tempfile::TempPath),
     /// The target itself: a device or a pipe, which can't be renamed over, or a committed file.
     Target,
@@ -32,21 +33,19 @@ impl Draft {
 
     /// A draft that may hold an earlier run's work. If another run has it, this one gets a
     /// private draft: both then finish, and the target is whichever whole file comes last.
-    pub fn lasting(target: &Path) -> Result<Self> {
+    pub fn resumable(target: &Path) -> Result<Self> {
         Self::open(target, true).map_err(|source| cannot_write(target, source))
     }
 
-    fn open(target: &Path, lasting: bool) -> io::Result<Self> {
-        if is_windows_device(target) {
-            let file = OpenOptions::new().write(true).open(target)?;
-            return Ok(Self { file, target: target.into(), kind: Kind::Target, keep: false });
-        }
-        let existing = fs::metadata(target).ok();
-        if let Some(existing) = &existing {
+    fn open(target: &Path, resumable: bool) -> io::Result<Self> {
+        let is_device = is_windows_device(target);
+        let existing = if is_device { None } else { fs::metadata(target).ok() };
+        if is_device || existing.is_some() {
             // Renaming would replace even a file that its owner made read-only.
             let file = OpenOptions::new().write(true).open(target)?;
-            if !existing.is_file() {
-                return Ok(Self { file, target: target.into(), kind: Kind::Target, keep: false });
+            if !existing.as_ref().is_some_and(fs::Metadata::is_file) {
+                let (target, place) = (target.into(), Placement::Target);
+                return Ok(Self { file, target, place, keep: false });
             }
         }
         // A link stays a link.
@@ -57,8 +56,8 @@ impl Draft {
         };
         let mut partial = target.clone().into_os_string();
         partial.push(".partial");
-        let (file, kind) = match lasting.then(|| lock(partial.as_ref())).flatten() {
-            Some(file) => (file, Kind::Lasting(partial.into())),
+        let (file, place) = match resumable.then(|| lock(partial.as_ref())).flatten() {
+            Some(file) => (file, Placement::Resumable(partial.into())),
             None => {
                 let create = |path: &Path| {
                     OpenOptions::new().read(true).write(true).create_new(true).open(path)
@@ -67,14 +66,14 @@ impl Draft {
                     .prefix(".render-")
                     .make_in(folder_of(&target), create)?;
                 let (file, path) = temporary.into_parts();
-                (file, Kind::Private(path))
+                (file, Placement::Private(path))
             }
         };
         if let Some(existing) = existing {
             // Some file systems have no permissions to copy.
             let _ = file.set_permissions(existing.permissions());
         }
-        Ok(Self { keep: file.metadata()?.len() > 0, file, target, kind })
+        Ok(Self { keep: file.metadata()?.len() > 0, file, target, place })
     }
 
     pub fn target(&self) -> &Path {
@@ -83,8 +82,8 @@ impl Draft {
 
     /// The path and contents of a draft that later runs can find.
     pub fn leftover(&self) -> Option<(&Path, &File)> {
-        match &self.kind {
-            Kind::Lasting(path) => Some((path, &self.file)),
+        match &self.place {
+            Placement::Resumable(path) => Some((path, &self.file)),
             _ => None,
         }
     }
@@ -95,7 +94,7 @@ impl Draft {
         offset: u64,
         write: impl FnOnce(&mut Sink) -> Result<()>,
     ) -> Result<()> {
-        let written = if matches!(self.kind, Kind::Target) {
+        let written = if matches!(self.place, Placement::Target) {
             write(&mut Sink::Stream(&mut self.file))
         } else {
             self.keep = false;
@@ -135,14 +134,15 @@ impl Draft {
         }
         // Closing a duplicate reports the delayed writes, and keeps the lock until the renaming.
         closing::close(self.file.try_clone()?)?;
-        if matches!(self.kind, Kind::Target) {
+        if matches!(self.place, Placement::Target) {
             return Ok(None);
         }
         let size = self.file.metadata()?.len();
-        if let Kind::Lasting(path) = &self.kind {
+        if let Placement::Resumable(path) = &self.place {
             closing::rename(path, &self.target)?;
         }
-        if let Kind::Private(mut path) = std::mem::replace(&mut self.kind, Kind::Target) {
+        if let Placement::Private(mut path) = std::mem::replace(&mut self.place, Placement::Target)
+        {
             closing::rename(&path, &self.target)?;
             path.disable_cleanup(true);
         }
@@ -187,7 +187,7 @@ fn folder_of(path: &Path) -> &Path {
 
 impl Drop for Draft {
     fn drop(&mut self) {
-        if let (Kind::Lasting(path), false) = (&self.kind, self.keep) {
+        if let (Placement::Resumable(path), false) = (&self.place, self.keep) {
             let _ = fs::remove_file(path);
         }
     }

@@ -5,19 +5,17 @@
 //! differently, or round a palette's entries otherwise. So headers that differ are compared by what
 //! they mean.
 
+use super::container::MAX_HEADER_BYTES;
 use super::planner::Planner;
 use crate::base::context::Context;
-use crate::base::error::Result;
 use crate::base::option::{Input, Spec, Table};
-use crate::output::png::{Outline, Png, SCENE_PREFIX, SIGNATURE, chunk};
+use crate::output::png::{Outline, SCENE_PREFIX, SIGNATURE, chunk};
 use crate::scene::{Family, Scene};
 use std::io::Read;
 
 /// Defaults that releases have had for options that only steer sampling. A scene that stores one
 /// is the same picture as a scene with today's default.
 const FORMER_DEFAULTS: [(&str, &str); 2] = [("aa", "3"), ("quality", "256")];
-/// A scene of the largest size that can be read, and room for its escapes.
-pub const MAX_HEADER_BYTES: u64 = 64 << 20;
 /// How far the entries of a PNG's palette may differ, in levels of 255.
 const PALETTE_TOLERANCE: u8 = 3;
 
@@ -34,9 +32,9 @@ pub struct Header {
 /// Which values under `[measured]` may differ between two scenes of one picture.
 #[derive(Clone, Copy)]
 pub enum Measurements<'a> {
-    /// None, but for rounding.
+    /// None may differ by more than rounding.
     Close,
-    /// Those that this scene, as it was asked for, leaves to be measured.
+    /// Any value may differ that this scene, the one that the user asked for, does not state.
     LeftOpenBy(&'a Scene),
 }
 
@@ -77,19 +75,15 @@ impl Header {
             && self.palette.iter().zip(&other.palette).all(is_close)
     }
 
-    /// The PNG that goes on from this header. It draws the header's own scene, so there is no seam.
-    pub fn continuation(self, context: &Context) -> Result<(Png, Scene)> {
-        let plan = Planner::new(context).plan_stored(&self.scene)?;
-        let scene = plan.scene.clone();
-        let mut png = plan.into_png()?;
-        png.outline.header = self.bytes;
-        Ok((png, scene))
-    }
-
     /// Whether `png` is another release's version of this header's picture.
-    pub fn is_version_of(&self, png: &Png, measurements: Measurements, context: &Context) -> bool {
-        self.bytes != png.outline.header
-            && Self::of(&png.outline).is_some_and(|own| self.matches(&own, measurements, context))
+    pub fn is_version_of(
+        &self,
+        png: &Outline,
+        measurements: Measurements,
+        context: &Context,
+    ) -> bool {
+        self.bytes != png.header
+            && Self::of(png).is_some_and(|own| self.matches(&own, measurements, context))
     }
 }
 
@@ -117,7 +111,7 @@ fn same_picture(a: &Scene, b: &Scene, measurements: Measurements, context: &Cont
 fn without_former_defaults(scene: &Scene) -> Scene {
     let mut scene = scene.clone();
     if matches!(scene.given.family, Family::Flame(_) | Family::Buddhabrot(_)) {
-        // The first release had neither.
+        // These figures came after the first release, so their defaults have not changed.
         return scene;
     }
     for (name, value) in FORMER_DEFAULTS {

@@ -61,8 +61,8 @@ pub fn minibrot(scene: &Scene, context: &Context) -> Result<Minibrot> {
     })
 }
 
-/// Turns and stretches the view so that a minibrot that folds have squashed is in proportion.
-/// Returns how many times smaller than the whole set it then is, from top to bottom.
+/// Turns and stretches the view to undo the skew that a folding formula gives a minibrot.
+/// Returns how many times smaller than the whole set the minibrot then is, from top to bottom.
 fn undistort(picture: &mut PictureSettings, nucleus: &Nucleus) -> Result<FloatExp> {
     (picture.stretch.given, picture.skew.given) = (None, None);
     let [least, most] = nucleus.reduction;
@@ -70,7 +70,7 @@ fn undistort(picture: &mut PictureSettings, nucleus: &Nucleus) -> Result<FloatEx
     if stretch < NOTICEABLE_STRETCH {
         return Ok(least);
     }
-    // Of the four turns that lay its axes along the picture's, take the nearest to the present one.
+    // Of the four turns that align the minibrot's axes, take the nearest to the present one.
     let level = -nucleus.narrowest.to_degrees();
     let quarters = ((picture.rotate.get() - level) / 90.0).round();
     let places = libm::exp10(libm::log10(stretch).ceil());

@@ -3,8 +3,8 @@
 use crate::base::context::{Context, Worker};
 use crate::figure::escape::settings::Variety;
 use crate::picture::subject::{Content, Painter, Picture, Source, Subject};
-use crate::picture::values::Data;
 use crate::scene::{Family, Scene};
+use bytemuck::{Pod, bytes_of};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
@@ -13,52 +13,50 @@ const FEWEST_PIXELS: u64 = 16 * 16;
 
 /// What has been painted so far.
 #[derive(Default)]
-pub struct Watch {
+pub struct FlatCheck {
     pixels: AtomicU64,
+    /// The bytes of the first pixel that was painted.
+    first: OnceLock<Vec<u8>>,
     is_varied: AtomicBool,
 }
 
-struct Watched<T> {
+struct Checked<T> {
     source: Box<dyn Source<T>>,
-    first: OnceLock<T>,
-    watch: Arc<Watch>,
+    check: Arc<FlatCheck>,
 }
 
-impl Watch {
-    /// The subject, with its pixels passing by the watch.
+impl FlatCheck {
+    /// The same subject, but this check sees every pixel that is painted of it.
     pub fn over(self: &Arc<Self>, subject: Subject) -> Subject {
         let content = match subject.content {
             Content::Pixels(Picture::Shades { ramp, source }) => {
-                Content::Pixels(Picture::Shades { ramp, source: self.watched(source) })
+                Content::Pixels(Picture::Shades { ramp, source: self.checked(source) })
             }
             Content::Pixels(Picture::Tones { opaque, texture, source }) => {
-                Content::Pixels(Picture::Tones { opaque, texture, source: self.watched(source) })
+                Content::Pixels(Picture::Tones { opaque, texture, source: self.checked(source) })
             }
             other => other,
         };
         Subject { content, ..subject }
     }
 
-    fn watched<T: Copy + Eq + Send + Sync + 'static>(
-        self: &Arc<Self>,
-        source: Box<dyn Source<T>>,
-    ) -> Box<dyn Source<T>> {
-        Box::new(Watched { source, first: OnceLock::new(), watch: self.clone() })
+    fn checked<T: Pod + Eq>(self: &Arc<Self>, source: Box<dyn Source<T>>) -> Box<dyn Source<T>> {
+        Box::new(Checked { source, check: self.clone() })
     }
 
-    /// A shard or a resumed run has not seen the whole picture, and says nothing.
+    /// A shard or a resumed run does not paint the whole picture, so it never warns.
     pub fn warn_if_flat(&self, scene: &Scene, [width, height]: [u32; 2], context: &Context) {
         let whole = u64::from(width) * u64::from(height);
         if whole >= FEWEST_PIXELS
             && self.pixels.load(Relaxed) >= whole
             && !self.is_varied.load(Relaxed)
         {
-            context.warn(&format!("the picture is one flat colour; {}", cure(scene)));
+            context.warn(&format!("the picture is one flat colour; {}", advice(scene)));
         }
     }
 }
 
-fn cure(scene: &Scene) -> &'static str {
+fn advice(scene: &Scene) -> &'static str {
     match &scene.given.family {
         Family::Escape(settings) => match settings.variety {
             Variety::Newton => {
@@ -84,26 +82,19 @@ fn cure(scene: &Scene) -> &'static str {
     }
 }
 
-impl<T: Copy + Eq + Send + Sync> Source<T> for Watched<T> {
+impl<T: Pod + Eq> Source<T> for Checked<T> {
     fn painter(&self, worker: Worker) -> Painter<'_, T> {
         let mut paint = self.source.painter(worker);
         Box::new(move |tile, values| {
             paint(tile, values);
-            self.watch.pixels.fetch_add(values.len() as u64, Relaxed);
+            self.check.pixels.fetch_add(values.len() as u64, Relaxed);
             if let [first, rest @ ..] = &*values
-                && !self.watch.is_varied.load(Relaxed)
-                && (self.first.get_or_init(|| *first) != first || *rest != values[..rest.len()])
+                && !self.check.is_varied.load(Relaxed)
+                && (self.check.first.get_or_init(|| bytes_of(first).into()) != bytes_of(first)
+                    || *rest != values[..rest.len()])
             {
-                self.watch.is_varied.store(true, Relaxed);
+                self.check.is_varied.store(true, Relaxed);
             }
         })
-    }
-
-    fn ignores_bands(&self) -> bool {
-        self.source.ignores_bands()
-    }
-
-    fn samples(&self, data: Data) -> Option<Box<dyn Source<f64>>> {
-        self.source.samples(data)
     }
 }

@@ -1,15 +1,19 @@
 //! Animations: numbered files, or one video stream.
 
+use super::bound::BoundPlan;
+use super::destination::{Destination, Leftovers, Target};
+use super::draft;
 use super::earlier::{Header, Measurements};
-use super::planner::{Plan, Planner, writer};
-use super::resume::{self, Found};
+use super::job::{Job, Outcome};
+use super::planner::{Planned, Planner};
+use super::resume::{self, EarlierWork};
 use super::series::Series;
-use super::{Destination, Job, Leftovers, Outcome, Target, draft, write_bands};
+use super::summing::Accumulator;
 use crate::base::context::{Context, Progress, Stage};
 use crate::base::error::{Error, Result, refuse};
 use crate::base::option::Table;
 use crate::output::closing::Durability;
-use crate::output::{self, Format, Writer};
+use crate::output::{self, Format};
 use std::fs::{self, File};
 use std::io::{BufReader, Write};
 use std::path::{Path, PathBuf};
@@ -29,14 +33,18 @@ pub fn run(
         }
     };
     let context = &Context { on_progress, ..context.clone() };
-    match target {
+    let (Series { scene, size, .. }, bytes, frames) = match target {
         _ if job.format == Format::Y4m => video(job, count, target, durability, context),
         Target::Path(pattern) => files(job, count, pattern, durability, context),
         Target::StandardOutput | Target::Stream(_) => {
             refuse!("frames go to a stream as video; use --format y4m")
         }
-    }
+    }?;
+    Ok(Outcome { scene, size, bytes, frames: Some(frames) })
 }
+
+/// An animation's series, the size of its files if it has any, and the number of its frames.
+type Written = (Series, Option<u64>, u32);
 
 fn video(
     job: Job,
@@ -44,7 +52,7 @@ fn video(
     target: Target,
     durability: Durability,
     context: &Context,
-) -> Result<Outcome> {
+) -> Result<Written> {
     if job.shard.is_some() || job.leftovers == Leftovers::Resume {
         refuse!("--shard and --resume need numbered frames, like -o 'frames/%04d.png'");
     }
@@ -55,22 +63,15 @@ fn video(
         for index in 0..count {
             context.report(Stage::Frames, index.into(), count.into());
             let plan = planner.plan_stage(&series.stage(index)?, job.format.need())?;
-            let Writer::Banded(frame) = writer(job.format, plan.subject, &plan.scene)? else {
-                unreachable!("video is written in bands")
-            };
+            let frame = BoundPlan::new(plan, job.format, false, context)?;
             if index == 0 {
                 sink.write_all(output::y4m_header(series.size, series.scene.picture()).as_bytes())?;
             }
-            write_bands(frame.into(), series.size, plan.summed.as_ref(), sink, context)?;
+            frame.write(sink, &mut Accumulator::whole(), context)?;
         }
         Ok(())
     })?;
-    Ok(Outcome {
-        scene: series.scene,
-        size: series.size,
-        bytes: destination.finish(durability)?,
-        frames: Some(count),
-    })
+    Ok((series, destination.finish(durability)?, count))
 }
 
 fn files(
@@ -79,8 +80,8 @@ fn files(
     pattern: &Path,
     durability: Durability,
     context: &Context,
-) -> Result<Outcome> {
-    let pattern = Pattern::parse(pattern)?;
+) -> Result<Written> {
+    let pattern = FramePattern::parse(pattern)?;
     let resuming = job.leftovers == Leftovers::Resume;
     if resuming && job.format != Format::Png {
         refuse!("--resume knows frames by the scene inside them, which only .png carries");
@@ -88,7 +89,8 @@ fn files(
     let own = job.shard.map_or_else(|| (0..count).collect(), |shard| shard.items(count));
     let mut planner = Planner::sharing(context, job.orbits);
     let mut series = Series::new(&mut planner, job.scene, count, job.format.need())?;
-    // The first frame proves nothing, since it is the same in every range from the same start.
+    // Measurements are adopted from the last frame that is there. The first frame won't do, because
+    // it is the same in every range that has the same start.
     let is_drawn = |&&index: &&u32| index > 0 && pattern.path(index + 1).exists();
     if resuming && let Some(&last) = own.iter().rfind(is_drawn) {
         adopt_measurements(&mut series, last, &pattern.path(last + 1), job, &mut planner)?;
@@ -113,12 +115,7 @@ fn files(
     if durability.is_due() {
         unsynced.iter().try_for_each(|path| draft::sync_committed(path))?;
     }
-    Ok(Outcome {
-        scene: series.scene,
-        size: series.size,
-        bytes: Some(bytes),
-        frames: Some(own.len() as u32),
-    })
+    Ok((series, Some(bytes), own.len() as u32))
 }
 
 /// Takes over what the release that drew a frame measured, so that the other frames match it.
@@ -133,7 +130,7 @@ fn adopt_measurements(
     else {
         return Ok(());
     };
-    let png = planner.plan_stage(&series.stage(index)?, job.format.need())?.into_png()?;
+    let png = planner.plan_stage(&series.stage(index)?, job.format.need())?.into_outline()?;
     if header.is_version_of(&png, Measurements::LeftOpenBy(job.scene), planner.context) {
         let shared = series.scene.measured.slots_mut().into_iter();
         for ((_, shared), (_, earlier)) in shared.zip(header.scene.measured.slots()) {
@@ -155,26 +152,26 @@ fn advise_resume(error: Error, job: Job) -> Error {
 /// The size of a frame's file, if it is there, whole, and of this scene.
 fn finished(
     path: &Path,
-    plan: impl FnOnce() -> Result<Plan>,
+    plan: impl FnOnce() -> Result<Planned>,
     context: &Context,
 ) -> Result<Option<u64>> {
     /// The chunks after a PNG's last band.
     const ENDING_BYTES: u64 = 30;
     let Ok(file) = File::open(path) else { return Ok(None) };
-    let mut png = plan()?.into_png()?;
+    let mut png = plan()?.into_outline()?;
     let header = Header::read(BufReader::new(&file));
     if let Some(earlier) =
         header.filter(|found| found.is_version_of(&png, Measurements::Close, context))
     {
-        png.outline.header = earlier.bytes;
+        png.header = earlier.bytes;
     }
     context.worker.check()?;
     let size = file.metadata().map_err(|source| Error::reading(path, source))?.len();
-    match resume::examine(&png.outline, &file, context)? {
-        Found::AnotherScene => {
+    match resume::examine(&png, &file, context)? {
+        EarlierWork::AnotherScene => {
             refuse!("{} is from another scene; drop --resume to replace it", path.display())
         }
-        Found::Bands(cursor) if cursor.bands == png.outline.banding().count() => {
+        EarlierWork::Records(cursor) if cursor.records == png.banding().count() => {
             Ok(Some(size).filter(|&size| size == cursor.bytes + ENDING_BYTES))
         }
         _ => Ok(None),
@@ -182,13 +179,13 @@ fn finished(
 }
 
 /// A path with one `%d` or `%04d` in it.
-struct Pattern<'a> {
+struct FramePattern<'a> {
     before: &'a str,
     digits: usize,
     after: &'a str,
 }
 
-impl<'a> Pattern<'a> {
+impl<'a> FramePattern<'a> {
     fn parse(path: &'a Path) -> Result<Self> {
         let pattern = path.to_str().and_then(|text| {
             let (before, rest) = text.rsplit_once('%')?;

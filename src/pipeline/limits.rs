@@ -16,7 +16,7 @@ pub fn check(format: Format, scene: &Scene, context: &Context) -> Result<()> {
     let mut picture = scene.options().picture;
     let mut colors = Vec::from_iter(picture.background);
     if matches!(scene.given.family, Family::Escape(_)) {
-        // Other figures lay their inks over the background.
+        // Only escape time shows its colours' alpha. Other figures lay theirs over the background.
         match (picture.color, &picture.palette) {
             (Some(ink), _) => colors.push(ink),
             (None, Some(palette)) => colors.extend(palette.iter()),

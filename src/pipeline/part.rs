@@ -1,20 +1,23 @@
-//! Part files: one shard's bands, with all that is needed to join them. The layout is described
-//! in docs/long-renders.md.
+//! Part files: one shard's share of a picture, with all that is needed to merge it.
+//!
+//! A shard draws some of the bands (docs/long-renders.md has the layout). For a figure of points it
+//! sums some of the batches over the whole picture instead (docs/flames.md).
 
-use super::earlier::MAX_HEADER_BYTES;
+use super::container::{self, Container};
 use super::resume::Journal;
+use super::sum_rows;
+use crate::base::context::Cancel;
 use crate::base::error::{Error, Result, refuse};
 use crate::base::option::Input;
-use crate::output::Bands;
 use crate::output::png::{Cursor, Outline, chunk};
 use crate::picture::size::MAX_SIDE;
 use std::fmt;
 use std::io::{self, Read, Write};
 
-pub const SIGNATURE: [u8; 8] = *b"\x89RPT\r\n\x1a\n";
-/// The version that is written. Every earlier one must stay readable.
-const VERSION: u32 = 1;
-pub const MAX_SHARDS: u32 = 1_000_000;
+const BANDS: Container = Container { signature: b"\x89RPT\r\n\x1a\n", version: 1 };
+/// The version must change whenever a batch's points do, or sums of two releases would be mixed.
+const SUMS: Container = Container { signature: b"\x89RSM\r\n\x1a\n", version: 1 };
+const MAX_SHARDS: u32 = 1_000_000;
 
 /// Share `index` of `count`, counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,6 +27,8 @@ pub struct Shard {
 }
 
 impl Shard {
+    pub const WHOLE: Self = Self { index: 1, count: 1 };
+
     pub fn parse(text: &str) -> Result<Self> {
         let input = Input::new(text);
         let shard = text.split_once('/').and_then(|(index, count)| {
@@ -35,8 +40,8 @@ impl Shard {
         })
     }
 
-    /// The shard that draws a band or a frame. Dealing back and forth, like a snake, cancels any
-    /// steady trend in their cost.
+    /// The shard that draws a band or a frame. Items are dealt out forwards and then backwards,
+    /// which cancels any steady trend in their cost.
     pub fn owner(item: u32, count: u32) -> u32 {
         let (round, seat) = (item / count, item % count);
         if round % 2 == 0 { seat + 1 } else { count - seat }
@@ -59,114 +64,111 @@ impl fmt::Display for Shard {
     }
 }
 
+/// What a part holds, and of which picture.
+#[derive(Clone, PartialEq)]
+pub enum Payload {
+    Bands(Outline),
+    /// The size of the grid of cells, and the picture's PNG up to its first band.
+    Sums {
+        cells: [u32; 2],
+        png_header: Vec<u8>,
+    },
+}
+
+/// What the header of a part or a checkpoint says.
+#[derive(Clone, PartialEq)]
 pub struct Part {
     pub shard: Shard,
-    pub outline: Outline,
-    header: Vec<u8>,
+    pub payload: Payload,
 }
 
 impl Part {
-    pub fn new(shard: Shard, outline: Outline) -> Self {
-        let [width, height] = outline.size;
-        let fields = [
-            VERSION,
-            shard.index,
-            shard.count,
-            width,
-            height,
-            outline.banding().rows,
-            outline.row_bytes,
-        ];
-        let mut header = SIGNATURE.to_vec();
-        chunk::push(
-            &mut header,
-            b"head",
-            &[fields.map(u32::to_be_bytes).as_flattened(), &outline.header],
-        );
-        Self { shard, outline, header }
-    }
-
-    /// Reads a part's header.
     pub fn read(input: &mut impl Read) -> Result<Self> {
-        let damaged = || Error::input("its header is damaged");
-        let mut signature = [0; 8];
-        if input.read_exact(&mut signature).is_err() || signature != SIGNATURE {
+        let signature = container::read_signature(input).unwrap_or_default();
+        let Some(kind) = [BANDS, SUMS].into_iter().find(|kind| kind.signature == signature) else {
             refuse!("it is not a part file; parts are made with --shard I/N");
-        }
-        let head = chunk::read(input, MAX_HEADER_BYTES).ok().flatten().ok_or_else(damaged)?;
-        let version = head.data.first_chunk().map(|&bytes| u32::from_be_bytes(bytes));
-        if let Some(newer) = version.filter(|&version| version > VERSION) {
-            refuse!("it has format {newer}, and this render reads up to {VERSION}; upgrade it");
-        }
-        let (fields, header) = head.data.split_first_chunk::<28>().ok_or_else(damaged)?;
-        let [_, index, count, width, height, rows, row_bytes] =
-            std::array::from_fn(|i| u32::from_be_bytes(fields.as_chunks().0[i]));
-        let outline = Outline { header: header.to_vec(), size: [width, height], row_bytes };
-        let sound = (1..=count).contains(&index)
-            && count <= MAX_SHARDS
-            && [width, height].iter().all(|&side| (1..=MAX_SIDE).contains(&side.into()))
-            && row_bytes <= 8 * width + 1
-            && rows == outline.banding().rows;
-        if sound { Ok(Self::new(Shard { index, count }, outline)) } else { Err(damaged()) }
-    }
-
-    /// Reads the record of one band, if it is next and whole, and moves `offset` past it.
-    pub fn read_band(
-        outline: &Outline,
-        mut input: &mut dyn Read,
-        band: u32,
-        offset: &mut u64,
-    ) -> io::Result<Option<Vec<u8>>> {
-        let Some(mut record) = chunk::read(&mut input, outline.max_band_len())? else {
-            return Ok(None);
         };
-        let len = record.data.len();
-        if &record.kind != b"band"
-            || len < chunk::FRAMING + 8
-            || !record.data.ends_with(&band.to_be_bytes())
-        {
-            return Ok(None);
-        }
-        *offset += (len + chunk::FRAMING) as u64;
-        record.data.truncate(len - 4);
-        Ok(Some(record.data))
+        let head = kind.read_head(input).unwrap_or(Ok(None))?;
+        let part = head.and_then(|head| Self::of_head(&head, signature == SUMS.signature));
+        part.ok_or_else(|| Error::input("its header is damaged"))
     }
 
-    /// Whether the rest of a file, after the header, is all of this part's bands and its end.
-    pub fn is_whole(&self, input: &mut impl Read) -> io::Result<bool> {
-        for band in self.bands() {
-            if Self::read_band(&self.outline, input, band, &mut 0)?.is_none() {
-                return Ok(false);
-            }
-        }
-        Ok(chunk::read(input, 0)?.is_some_and(|end| &end.kind == b"done"))
+    fn of_head(head: &[u8], holds_sums: bool) -> Option<Self> {
+        let ([index, count, width, height], rest) = container::numbers(head)?;
+        let size = [width, height];
+        let payload = if holds_sums {
+            Payload::Sums { cells: size, png_header: rest.to_vec() }
+        } else {
+            let ([rows, row_bytes], header) = container::numbers(rest)?;
+            let outline = Outline { header: header.to_vec(), size, row_bytes };
+            let is_sound = size.iter().all(|&side| (1..=MAX_SIDE).contains(&side.into()))
+                && row_bytes <= 8 * width + 1
+                && rows == outline.banding().rows;
+            is_sound.then_some(Payload::Bands(outline))?
+        };
+        let is_shard = (1..=count).contains(&index) && count <= MAX_SHARDS;
+        is_shard.then_some(Self { shard: Shard { index, count }, payload })
+    }
+
+    /// Whether the rest of a file, after the header, is all of this part's records and its end.
+    pub fn is_whole(&self, input: &mut impl Read, cancel: &Cancel) -> io::Result<bool> {
+        Ok(self.skip_sound_records(input, cancel)?.records == self.records().0
+            && container::read(input, b"done", 0)?.is_some())
     }
 }
 
 impl Journal for Part {
-    fn header(&self) -> &[u8] {
-        &self.header
-    }
-
-    fn bands(&self) -> Vec<u32> {
-        self.shard.items(self.outline.banding().count())
-    }
-
-    fn skip_band(&self, input: &mut dyn Read, cursor: &mut Cursor) -> io::Result<bool> {
-        let band = self.shard.nth_item(cursor.bands);
-        let whole = Self::read_band(&self.outline, input, band, &mut cursor.bytes)?.is_some();
-        cursor.bands += u32::from(whole);
-        Ok(whole)
-    }
-
-    fn append(&self, sink: &mut dyn Write, cursor: Cursor, bands: Bands) -> Result<()> {
-        let mut record = Vec::new();
-        for (place, band) in (cursor.bands..).zip(bands) {
-            chunk::push(&mut record, b"band", &[&band?, &self.shard.nth_item(place).to_be_bytes()]);
-            sink.write_all(&record)?;
-            record.clear();
+    fn header(&self) -> Vec<u8> {
+        let Shard { index, count } = self.shard;
+        match &self.payload {
+            Payload::Bands(outline @ Outline { header, size: [width, height], row_bytes }) => {
+                let rows = outline.banding().rows;
+                BANDS.header(&[index, count, *width, *height, rows, *row_bytes], header)
+            }
+            Payload::Sums { cells: [width, height], png_header } => {
+                SUMS.header(&[index, count, *width, *height], png_header)
+            }
         }
-        chunk::push(&mut record, b"done", &[]);
-        Ok(sink.write_all(&record)?)
     }
+
+    fn records(&self) -> (u32, &'static str) {
+        match &self.payload {
+            Payload::Bands(png) => (self.shard.items(png.banding().count()).len() as u32, "bands"),
+            Payload::Sums { cells, .. } => (cells[1], "rows of sums"),
+        }
+    }
+
+    fn skip_record(&self, mut input: &mut dyn Read, cursor: &mut Cursor) -> io::Result<bool> {
+        let Cursor { records, bytes, .. } = cursor;
+        let record = match &self.payload {
+            Payload::Bands(png) => read_band(&mut input, png, self.shard.nth_item(*records), bytes),
+            Payload::Sums { cells, .. } => sum_rows::read(&mut input, cells[0], *records, bytes),
+        }?;
+        *records += u32::from(record.is_some());
+        Ok(record.is_some())
+    }
+}
+
+/// Writes the record of one encoded band.
+pub fn write_band(sink: &mut dyn Write, number: u32, band: &[u8]) -> Result<()> {
+    let mut record = Vec::new();
+    chunk::push(&mut record, b"band", &[band, &number.to_be_bytes()]);
+    Ok(sink.write_all(&record)?)
+}
+
+/// Reads one encoded band, if its record is next and whole, and moves `offset` past it.
+pub fn read_band(
+    input: &mut impl Read,
+    outline: &Outline,
+    number: u32,
+    offset: &mut u64,
+) -> io::Result<Option<Vec<u8>>> {
+    let is_wanted =
+        |data: &Vec<u8>| data.len() >= chunk::FRAMING + 8 && data.ends_with(&number.to_be_bytes());
+    let record = container::read(input, b"band", outline.max_band_len())?.filter(is_wanted);
+    Ok(record.map(|mut data| {
+        *offset += (data.len() + chunk::FRAMING) as u64;
+        data.truncate(data.len() - 4);
+        data
+    }))
 }

@@ -5,28 +5,27 @@ use crate::base::error::Result;
 use crate::base::tracker::Task;
 use crate::figure::escape::{self, OrbitCache, OrbitStore, Reuse};
 use crate::figure::{buddhabrot, cells, flame, ifs, lsystem};
-use crate::output::png::Png;
+use crate::output::png::Outline;
 use crate::output::{Caption, Format, Writer};
 use crate::picture::subject::{Need, Subject};
 use crate::raster::sum::ScatterPlan;
 use crate::scene::{Family, Scene};
 use std::sync::Arc;
 
-pub struct Plan {
+/// A scene that is checked and measured. It never changes.
+pub struct Planned {
     /// The scene with every default filled in. Planning it again gives the same plan.
     pub scene: Scene,
     pub subject: Subject,
-    /// The points that must be summed before the subject can be painted.
-    pub summed: Option<Arc<ScatterPlan>>,
+    /// The points of a figure that must be summed. Its subject then has the sums of no rows, so it
+    /// gives the size and the kind of pixels, and can't be painted.
+    pub scatter: Option<Arc<ScatterPlan>>,
 }
 
-impl Plan {
-    /// The PNG of a plan that was made for pixels.
-    pub(super) fn into_png(self) -> Result<Png> {
-        match writer(Format::Png, self.subject, &self.scene)? {
-            Writer::Png(png) => Ok(png),
-            _ => unreachable!("a PNG has a PNG writer"),
-        }
+impl Planned {
+    /// The outline of the PNG of a plan that was made for pixels.
+    pub(super) fn into_outline(self) -> Result<Outline> {
+        Ok(writer(Format::Png, self.subject, &self.scene)?.outline().clone())
     }
 }
 
@@ -53,16 +52,8 @@ impl<'a> Planner<'a> {
     }
 
     /// Plans one panel or frame.
-    pub(super) fn plan_stage(&mut self, scene: &Scene, need: Need) -> Result<Plan> {
+    pub(super) fn plan_stage(&mut self, scene: &Scene, need: Need) -> Result<Planned> {
         self.plan_figure(scene, need, true)
-    }
-
-    /// Plans a scene that came out of a PNG, which may be a frame that shows nothing yet.
-    pub(super) fn plan_stored(&mut self, scene: &Scene) -> Result<Plan> {
-        match scene.picture().sheet {
-            Some(_) => self.plan(scene, Need::Pixels),
-            None => self.plan_stage(scene, Need::Pixels),
-        }
     }
 
     pub(super) fn plan_figure(
@@ -70,7 +61,7 @@ impl<'a> Planner<'a> {
         scene: &Scene,
         need: Need,
         is_stage: bool,
-    ) -> Result<Plan> {
+    ) -> Result<Planned> {
         let mut options = scene.options();
         let (picture, context) = (&mut options.picture, self.context);
         if need == Need::Pixels {
@@ -78,8 +69,11 @@ impl<'a> Planner<'a> {
             picture.dither.settle();
         }
         context.worker.tracker.begin(Task::Planning, 0);
-        let mut summed = None;
-        let mut scattered = |planned: Arc<ScatterPlan>| summed.insert(planned).subject();
+        let mut scatter = None;
+        let mut scattered = |points: Arc<ScatterPlan>| {
+            let points = scatter.insert(points);
+            Subject::of_picture(points.grid.size, points.picture(Arc::default(), 0))
+        };
         let subject = match &mut options.family {
             Family::Escape(settings) => {
                 escape::plan(settings, picture, need, context, &mut self.orbits, &self.reuse)
@@ -100,6 +94,6 @@ impl<'a> Planner<'a> {
         // A survey that was cancelled has measured nonsense, and may have refused the scene for it.
         context.worker.check()?;
         let subject = subject?;
-        Ok(Plan { scene: scene.resolved_to(options), subject, summed })
+        Ok(Planned { scene: scene.resolved_to(options), subject, scatter })
     }
 }

@@ -1,7 +1,8 @@
 //! The file of `--reference`: reference orbits that later runs need not compute again.
 //! docs/long-renders.md has its format.
 
-use super::Draft;
+use super::container::{self, Container};
+use super::draft::Draft;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result, refuse};
 use crate::base::text::excerpt;
@@ -14,8 +15,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use zlib_rs::crc32::crc32;
 
-const SIGNATURE: &[u8; 8] = b"\x89RRF\r\n\x1a\n";
-const VERSION: u32 = 1;
+const REFERENCE: Container = Container { signature: b"\x89RRF\r\n\x1a\n", version: 1 };
 /// The most data in a chunk: room for a name with four numbers of a million digits.
 const MAX_CHUNK: usize = 1 << 23;
 
@@ -57,7 +57,7 @@ struct Wanted {
     is_critical: bool,
     name: String,
     depth: u32,
-    /// The last point that the file has of it.
+    /// The index of the orbit's last point in the file.
     kept: Option<u64>,
 }
 
@@ -66,7 +66,7 @@ impl ReferenceFile {
         Self { path: path.into(), wanted: Mutex::default() }
     }
 
-    /// Says so if a finished run has had no use for it.
+    /// Warns if a finished run never needed a reference orbit.
     pub fn warn_if_unused(&self, context: &Context) {
         if self.wanted.lock().is_ok_and(|wanted| wanted.is_empty()) {
             let path = self.path.display();
@@ -74,7 +74,8 @@ impl ReferenceFile {
         }
     }
 
-    /// Refuses a file that is not ours to replace.
+    /// Reads the file's orbits. Refuses a file of another kind or scene, which must not be
+    /// replaced.
     fn records(&self, orbit: &Orbit, name: &str, context: &Context) -> Result<Vec<Record>> {
         let contents = match File::open(&self.path) {
             Ok(file) => read(&mut BufReader::new(file), fingerprint(context)?),
@@ -121,19 +122,19 @@ impl ReferenceFile {
             }
             None => context.warn(&format!("{path} has no orbit for this zoom; adding one")),
         }
-        // Nobody should wait for an orbit to learn that it can't be written.
+        // Check now that the file can be written, before the long wait for the orbit.
         Draft::private(&self.path).map(|_| None)
     }
 
     fn save(&self, orbit: &Orbit, context: &Context) -> Result<()> {
-        // Another run may have added to it meanwhile.
+        // Another run may have added orbits to the file meanwhile, so it is read again.
         let (name, silent) = (orbit.name(), Context { on_warning: &|_| {}, ..context.clone() });
         let mut records = self.records(orbit, &name, &silent)?;
         records.retain(|record| !record.is_of(orbit, &name));
         records.push(Record::of(orbit));
         let (mut draft, fingerprint) = (Draft::private(&self.path)?, fingerprint(context)?);
         draft.write_from(0, |sink| Ok(write(sink, fingerprint, &records)?))?;
-        // A file that a crash tears is seen to be torn.
+        // A quick run needn't sync, because the checksums show a file that a crash has torn.
         draft.commit(Durability::if_slow()).map(drop)
     }
 }
@@ -146,7 +147,7 @@ impl Archive for ReferenceFile {
         let mut kept = match same_kind.map(|place| &wanted[place]) {
             // As a Julia set's constant moves, each frame has orbits that no other can use.
             Some(earlier) if earlier.name != name => return orbit.extend(extent, context),
-            // One that has a frontier was computed here, and is quicker to go on with.
+            // An orbit with a frontier was computed in this run, and extending it beats loading.
             Some(earlier)
                 if earlier.depth == depth
                     && (orbit.frontier.is_some() || orbit.reaches(extent)) =>
@@ -166,61 +167,48 @@ impl Archive for ReferenceFile {
     }
 }
 
-/// Tells this release's arithmetic from any other's, whose orbits would change a picture's bytes.
+/// A checksum of some test orbits. A release with other arithmetic has another checksum, and its
+/// orbits are not used, because they would change a picture's bytes.
 fn fingerprint(context: &Context) -> Result<u32> {
     let specimens = Orbit::specimens(&Context { on_progress: &|_| {}, ..context.clone() })?;
     Ok(specimens.iter().fold(0, |sum, orbit| crc32(sum, &orbit.to_bytes())))
 }
 
 fn write(sink: &mut impl Write, fingerprint: u32, records: &[Record]) -> io::Result<()> {
-    sink.write_all(SIGNATURE)?;
-    let mut put = |kind, pieces: &[&[u8]]| {
-        let mut framed = Vec::new();
-        chunk::push(&mut framed, kind, pieces);
-        sink.write_all(&framed)
-    };
-    put(b"head", &[&VERSION.to_be_bytes(), &fingerprint.to_be_bytes()])?;
+    sink.write_all(&REFERENCE.header(&[fingerprint], &[]))?;
     for Record { is_critical, depth, name, bytes } in records {
-        // The checksum of the whole shows a chunk that is missing, repeated or out of place.
-        let fields = [u32::from(*is_critical), *depth, crc32(0, bytes)].map(u32::to_be_bytes);
-        put(b"name", &[fields.as_flattened(), name.as_bytes()])?;
-        bytes.chunks(MAX_CHUNK).try_for_each(|piece| put(b"data", &[piece]))?;
+        // The checksum of the whole orbit shows a chunk that is missing, repeated or out of place.
+        let fields = [u32::from(*is_critical), *depth, crc32(0, bytes)];
+        sink.write_all(&container::framed(b"name", &fields, name.as_bytes()))?;
+        for piece in bytes.chunks(MAX_CHUNK) {
+            sink.write_all(&container::framed(b"data", &[], piece))?;
+        }
     }
-    put(b"done", &[])
+    sink.write_all(&container::ending())
 }
 
 /// The inner error is for a file that must be left alone.
 fn read(input: &mut impl Read, fingerprint: u32) -> io::Result<Result<Contents>> {
     const TORN: Contents = Contents::Useless("is damaged or cut short");
-    let mut start = Vec::new();
-    input.take(SIGNATURE.len() as u64).read_to_end(&mut start)?;
+    let start = container::read_signature(input)?;
     // A crash can leave a file of the right length that is all zeros.
-    if !SIGNATURE.starts_with(&start) && (start != [0; 8] || !is_all_zeros(input)?) {
+    if !REFERENCE.signature.starts_with(&start) && (start != [0; 8] || !is_all_zeros(input)?) {
         return Ok(Err(Error::input(
             "this is not a reference file; give --reference another name",
         )));
     }
-    let head = chunk::read(input, MAX_CHUNK as u64)?.filter(|head| &head.kind == b"head");
-    match head.as_ref().and_then(|head| head.data.split_first_chunk()) {
-        None => return Ok(Ok(TORN)),
-        Some((&version, _)) if u32::from_be_bytes(version) > VERSION => {
-            return Ok(Err(Error::input(format!(
-                "this reference has format {}, and this render reads up to {VERSION}; upgrade it, \
-                 or give --reference another file",
-                u32::from_be_bytes(version)
-            ))));
-        }
-        Some((_, theirs)) if theirs != fingerprint.to_be_bytes() => {
+    match REFERENCE.read_head(input)? {
+        Err(newer) => return Ok(Err(newer.advise("or give --reference another file"))),
+        Ok(None) => return Ok(Ok(TORN)),
+        Ok(Some(theirs)) if theirs != fingerprint.to_be_bytes() => {
             return Ok(Ok(Contents::Useless("is from a release with other arithmetic")));
         }
-        Some(_) => {}
+        Ok(Some(_)) => {}
     }
     let (mut records, mut checksums) = (Vec::<Record>::new(), Vec::new());
     while let Some(Chunk { kind, data }) = chunk::read(input, MAX_CHUNK as u64)? {
-        match (&kind, data.split_first_chunk::<12>(), records.last_mut()) {
-            (b"name", Some((fields, name)), _) => {
-                let [kind, depth, checksum] =
-                    std::array::from_fn(|i| u32::from_be_bytes(fields.as_chunks().0[i]));
+        match (&kind, container::numbers(&data), records.last_mut()) {
+            (b"name", Some(([kind, depth, checksum], name)), _) => {
                 let name = String::from_utf8_lossy(name).into();
                 records.push(Record { is_critical: kind != 0, depth, name, bytes: Vec::new() });
                 checksums.push(checksum);
@@ -237,7 +225,7 @@ fn read(input: &mut impl Read, fingerprint: u32) -> io::Result<Result<Contents>>
 }
 
 fn is_all_zeros(input: &mut impl Read) -> io::Result<bool> {
-    // A device may never end.
+    // Only the start is read, because a device such as /dev/zero never ends.
     let mut block = Vec::new();
     input.take(MAX_CHUNK as u64).read_to_end(&mut block)?;
     Ok(block.iter().all(|&byte| byte == 0))
@@ -250,7 +238,7 @@ pub fn readings(mut bytes: &[u8]) -> usize {
     let (specimens, fingerprint) = (Orbit::specimens(&context), fingerprint(&context));
     let mut orbits = 0;
     for specimen in specimens.expect("nothing cancels it") {
-        // No guess would have the right first point.
+        // Random bytes would never have the right first point, so they perturb a real orbit.
         let mut spliced = specimen.to_bytes();
         spliced.iter_mut().zip(bytes).for_each(|(byte, change)| *byte ^= change);
         if let Some(orbit) = specimen.restored(&spliced) {

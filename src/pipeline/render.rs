@@ -1,14 +1,15 @@
 //! The library's way into the pipeline.
 
+use super::planner::{Planned, Planner};
 use super::renderer::Renderer;
-use super::summing::Gradual;
+use super::summing::{AddPoints, Progressive};
 use super::tiles::Plan;
-use super::{Job, Leftovers, Minibrot, Planner, ReferenceFile, Target, minibrot, planner};
+use super::{Job, Leftovers, Minibrot, ReferenceFile, Target, minibrot};
 use crate::base::context::{Cancel, Context, DEFAULT_MEMORY, Progress};
 use crate::base::error::{Result, refuse};
 use crate::figure::escape::{OrbitStore, Reuse};
-use crate::output::{Format, PixelRows};
-use crate::picture::subject::{Content, Need};
+use crate::output::Format;
+use crate::picture::subject::Need;
 use crate::picture::tile::Tile;
 use crate::scene::Scene;
 use image::RgbaImage;
@@ -39,8 +40,15 @@ impl Scene {
     }
 }
 
+impl Renderer {
+    /// Prepares to draw a scene, as [`Scene::render`] does with a renderer of its own.
+    pub fn render<'a>(&self, scene: &'a Scene) -> Render<'a> {
+        Render::new(scene, self.clone())
+    }
+}
+
 impl<'a> Render<'a> {
-    pub(super) fn new(scene: &'a Scene, renderer: Renderer) -> Self {
+    fn new(scene: &'a Scene, renderer: Renderer) -> Self {
         let (on_progress, on_warning) = (Box::new(|_| {}), Box::new(|_: &str| {}));
         Self {
             scene,
@@ -87,7 +95,7 @@ impl<'a> Render<'a> {
         Self { on_warning: Box::new(callback), ..self }
     }
 
-    /// Lets a plan take from earlier ones, which may change how its pixels are rounded.
+    /// Lets the plan reuse an earlier plan's orbit or samples, which may change its rounding.
     pub(crate) fn reusing(self, reuse: Reuse) -> Self {
         Self { reuse, ..self }
     }
@@ -114,29 +122,21 @@ impl<'a> Render<'a> {
     /// Does all that comes before the first pixel: the checks, the surveys, any reference orbit
     /// and any summing of points. The plan keeps the threads, but neither the callbacks nor the [`Cancel`].
     pub fn plan(&self) -> Result<Plan> {
-        self.plan_summing(Gradual::finish)
+        self.plan_summing(Progressive::finish)
     }
 
     /// Like [`plan`](Self::plan), but a figure that is summed from points gets only its first few.
     /// [`Plan::refine`] adds the rest.
     pub fn sketch(&self) -> Result<Plan> {
-        self.plan_summing(Gradual::step)
+        self.plan_summing(Progressive::step)
     }
 
-    fn plan_summing(&self, sum: fn(&mut Gradual, &Context) -> Result<()>) -> Result<Plan> {
+    fn plan_summing(&self, sum: AddPoints) -> Result<Plan> {
         if self.scene.picture().frames.is_some() {
             refuse!("an animation is many pictures; save it as numbered files or as Y4M");
         }
         self.scene.warnings().for_each(&self.on_warning);
-        let planned = self.planned()?;
-        let Content::Pixels(picture) = planned.subject.content else {
-            unreachable!("pixels were asked for")
-        };
-        let pixels = PixelRows::new(picture, planned.subject.size, planned.scene.picture());
-        let context = self.context();
-        let mut points = planned.summed.map(|summed| Gradual::new(summed, &context)).transpose()?;
-        points.iter_mut().try_for_each(|points| sum(points, &context))?;
-        Ok(Plan::new(planned.scene, pixels, points, self.renderer.clone()))
+        Plan::new(self.planned()?, sum, self.renderer.clone(), &self.context())
     }
 
     /// Checks the scene and fills in every default, as in the scene that a PNG carries. The
@@ -159,7 +159,7 @@ impl<'a> Render<'a> {
         minibrot(self.scene, &self.context())
     }
 
-    fn planned(&self) -> Result<planner::Plan> {
+    fn planned(&self) -> Result<Planned> {
         let context = self.context();
         let mut planner = Planner::sharing(&context, &self.orbits());
         planner.reuse = self.reuse.clone();

@@ -1,10 +1,8 @@
-//! What outlives a picture.
+//! The threads and the reference orbits, which outlive a picture.
 
-use super::render::Render;
 use crate::base::context::{Cancel, Context, DEFAULT_MEMORY, Worker};
 use crate::base::pool::Pool;
 use crate::figure::escape::OrbitStore;
-use crate::scene::Scene;
 use std::fmt;
 
 /// Draws many pictures with one set of threads, and keeps the reference orbits of deep zooms
@@ -42,12 +40,7 @@ impl Renderer {
         Self { pool: Pool::of_at_least(renderer.threads), ..renderer }
     }
 
-    /// Prepares to draw a scene, as [`Scene::render`] does with a renderer of its own.
-    pub fn render<'a>(&self, scene: &'a Scene) -> Render<'a> {
-        Render::new(scene, self.clone())
-    }
-
-    /// It starts no more threads than the picture has bands.
+    /// A renderer that starts no more threads than its picture has bands.
     pub(super) fn for_one_picture() -> Self {
         let Context { threads, pool, .. } = Context::default();
         Self { threads, pool, orbits: OrbitStore::default() }

@@ -10,7 +10,7 @@ use crate::base::option::{Course, Sweep, Table};
 use crate::picture::subject::Need;
 use crate::scene::{Family, Options, Scene};
 
-/// Stages that are surveyed when a Julia constant moves, and at most in a zoom.
+/// This many stages are surveyed when a Julia constant moves. A zoom gets one for each decade.
 const JULIA_SURVEYS: u32 = 9;
 const MAX_ZOOM_SURVEYS: u32 = 256;
 /// A moving camera is surveyed this often. In between, a plant swings out by under 1 % of its
@@ -59,7 +59,7 @@ impl Series {
         Ok(series)
     }
 
-    /// The box that holds a plant from every place on the camera's way. It is found first, because
+    /// The box that holds a plant from every position of the camera. It is found first, because
     /// the picture's shape follows from it.
     fn frame_of_all_views(&mut self, planner: &mut Planner) -> Result<Option<Rect>> {
         let degrees = camera_travel(&self.scene.given).unwrap_or_default();
@@ -92,8 +92,9 @@ impl Series {
         wanted.min(self.count)
     }
 
-    /// So many stages, evenly spread. The most demanding comes first: it meets any limit at once,
-    /// and a deep zoom's reference orbit then has the precision to serve all the others.
+    /// The indices of this many stages, evenly spread. The most demanding comes first, so that a
+    /// scene that passes a limit is refused at once, and a deep zoom's reference orbit then has the
+    /// precision to serve all the others.
     fn spread(&self, surveys: u32) -> Vec<u32> {
         let last = self.count - 1;
         let falls = self.scene.given.ranges().any(|(_, course)| course == Course::Falling);
@@ -143,8 +144,8 @@ fn pooled(given: &Options, surveys: &[Options]) -> Options {
             settings.pool(&surveys.collect::<Vec<_>>());
         }
         Family::LSystem(settings) => {
-            // Each depth of a curve has its own size, so it gets its own frame. Its pen goes by
-            // the length of a step in the picture, which any range changes.
+            // Each depth of a curve has its own size, so it gets its own frame. Its line width
+            // follows the length of a step in the picture, which any range changes.
             options.picture.fit = options.picture.fit.filter(|_| given.family.depths().is_none());
             settings.line_width = None;
         }

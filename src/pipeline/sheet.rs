@@ -1,6 +1,6 @@
 //! The stages of a range, side by side in one picture.
 
-use super::planner::{Plan, Planner};
+use super::planner::{Planned, Planner};
 use super::series::Series;
 use super::summing;
 use crate::base::context::Worker;
@@ -28,7 +28,7 @@ pub fn plan(
     scene: &Scene,
     Grid([across, down]): Grid,
     need: Need,
-) -> Result<Plan> {
+) -> Result<Planned> {
     if !matches!(need, Need::Pixels | Need::Facts) {
         refuse!("a sheet is a picture; use .png, .tiff or .jpg");
     }
@@ -54,10 +54,10 @@ pub fn plan(
             (share(index % across, across, width), share(index / across, down, height));
         let mut stage = series.stage(index)?;
         stage.given.picture.size = Some(Size::Pixels([columns.len() as u32, rows.len() as u32]));
-        let Plan { subject, summed, .. } = planner.plan_stage(&stage, need)?;
+        let Planned { subject, scatter, .. } = planner.plan_stage(&stage, need)?;
         if let (Content::Pixels(picture), Need::Pixels) = (subject.content, need) {
-            let picture = match summed {
-                Some(summed) => summing::developed(picture, summed, planner.context)?,
+            let picture = match scatter {
+                Some(scatter) => summing::developed(scatter, planner.context)?,
                 None => picture,
             };
             panels.push(Panel { place: Tile { columns, rows }, picture });
@@ -73,7 +73,7 @@ pub fn plan(
         }
     };
     let subject = Subject { size, facts: Facts::default(), content };
-    Ok(Plan { scene: series.scene, subject, summed: None })
+    Ok(Planned { scene: series.scene, subject, scatter: None })
 }
 
 impl Source<Tone> for Sheet {

@@ -1,22 +1,21 @@
 //! A picture that is planned once, and painted a rectangle at a time.
 
 use super::bands;
+use super::planner::Planned;
 use super::renderer::Renderer;
-use super::summing::Gradual;
+use super::summing::{AddPoints, Progressive};
 use crate::base::context::{Cancel, Context};
-use crate::base::error::{Error, Result, refuse};
-use crate::base::pool::InOrder;
+use crate::base::error::{Result, refuse};
 use crate::output::PixelRows;
-use crate::picture::banding::Banding;
 use crate::picture::color::{self, Layout};
-use crate::picture::subject::{Painter, Source};
+use crate::picture::subject::{Content, Picture, Source};
 use crate::picture::tile::Tile;
 use crate::picture::values::Data;
 use crate::scene::Scene;
 use image::RgbaImage;
 use std::fmt;
 use std::ops::{Bound, Range, RangeBounds};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// A picture that is checked, measured and ready to paint; made by [`Render::plan`](crate::Render::plan).
 ///
@@ -34,30 +33,42 @@ use std::sync::{Arc, Mutex, PoisonError};
 #[derive(Clone)]
 pub struct Plan {
     scene: Arc<Scene>,
-    pixels: Arc<PixelRows>,
-    points: Arc<Mutex<Option<Gradual>>>,
+    size: [u32; 2],
+    layout: Layout,
+    /// The latest picture, which [`Plan::refine`] replaces.
+    picture: Arc<Mutex<Arc<Picture>>>,
+    points: Arc<Mutex<Option<Progressive>>>,
     renderer: Renderer,
 }
 
 impl Plan {
+    /// `sum` adds the first points, if the figure is made of points.
     pub(super) fn new(
-        scene: Scene,
-        mut pixels: PixelRows,
-        points: Option<Gradual>,
+        Planned { scene, subject, scatter }: Planned,
+        sum: AddPoints,
         renderer: Renderer,
-    ) -> Self {
-        pixels.layout = Layout { alpha: true, deep: false, ..pixels.layout };
-        Self {
-            scene: scene.into(),
-            pixels: pixels.into(),
-            points: Arc::new(points.into()),
-            renderer,
-        }
+        context: &Context,
+    ) -> Result<Self> {
+        let mut points = scatter.map(|scatter| Progressive::new(scatter, context)).transpose()?;
+        let picture = match (&mut points, subject.content) {
+            (Some(points), _) => sum(points, context)?,
+            (None, Content::Pixels(picture)) => picture,
+            _ => unreachable!("pixels were asked for"),
+        };
+        let PixelRows { picture, size, layout } =
+            PixelRows::new(picture, subject.size, scene.picture());
+        let layout = Layout { alpha: true, deep: false, ..layout };
+        let (picture, points) = (Arc::new(Arc::new(picture).into()), Arc::new(points.into()));
+        Ok(Self { scene: scene.into(), size, layout, picture, points, renderer })
+    }
+
+    fn picture(&self) -> Arc<Picture> {
+        locked(&self.picture).clone()
     }
 
     /// The width and height of the whole picture, in pixels.
     pub fn size(&self) -> [u32; 2] {
-        self.pixels.size
+        self.size
     }
 
     /// The scene with every default filled in, as [`Render::resolve`](crate::Render::resolve) gives it.
@@ -69,9 +80,10 @@ impl Plan {
     /// that is now in. At 1, the picture is the one that a full plan has; any other plan is there
     /// already. If it is cancelled, the next call starts from no points.
     pub fn refine(&self, cancel: &Cancel) -> Result<f64> {
-        let mut points = self.points.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut points = locked(&self.points);
         let Some(points) = points.as_mut() else { return Ok(1.0) };
-        points.step(&self.renderer.context(cancel))?;
+        let picture = points.step(&self.renderer.context(cancel))?;
+        *locked(&self.picture) = picture.into();
         Ok(points.share())
     }
 
@@ -95,7 +107,7 @@ impl Plan {
         rows: impl RangeBounds<u32>,
         cancel: &Cancel,
     ) -> Result<Vec<f64>> {
-        let (tile, picture) = (self.tile(columns, rows)?, &self.pixels.picture);
+        let (tile, picture) = (self.tile(columns, rows)?, self.picture());
         let Some(source) = picture.samples(data) else {
             if picture.samples(Data::Count).is_some() {
                 refuse!(
@@ -104,35 +116,28 @@ impl Plan {
             }
             refuse!("only a single escape-time picture has samples");
         };
-        let (values, context) = (room(&tile, 1)?, &self.renderer.context(cancel));
-        let pieces = Piece::of(&tile, self.size(), source.as_ref());
-        let count = pieces.len();
-        let made = InOrder::new(context, count, (source, pieces), |(source, pieces), worker| {
-            let mut paint = source.painter(worker);
-            Box::new(move |index| pieces[index].paint(&mut paint, &mut Vec::new()).to_vec())
-        });
-        joined(values, made)
+        let context = &self.renderer.context(cancel);
+        bands::painted(source.into(), self.size, &tile, context, |_, values, _| values.to_vec())
     }
 
     pub(super) fn paint_tile(&self, tile: &Tile, context: &Context) -> Result<RgbaImage> {
-        let bytes = room(tile, 4)?;
-        let pieces = Piece::of(tile, self.size(), &self.pixels.picture);
-        let (count, work) = (pieces.len(), (self.pixels.clone(), pieces));
-        let made = InOrder::new(context, count, work, |(pixels, pieces), worker| {
-            let level = worker.level;
-            let (mut paint, mut scratch) = (pixels.picture.painter(worker), Vec::new());
-            Box::new(move |index| {
-                let wanted = &pieces[index].wanted;
-                let tones = pieces[index].paint(&mut paint, &mut scratch);
-                let mut bytes = vec![0; 4 * tones.len()];
-                let rows = tones.chunks(wanted.width()).zip(bytes.chunks_mut(4 * wanted.width()));
-                for (y, (tones, bytes)) in wanted.rows.clone().zip(rows) {
-                    color::pack(level, pixels.layout, [wanted.columns.start, y], tones, bytes);
+        let layout = self.layout;
+        let pixels =
+            bands::painted(self.picture(), self.size, tile, context, move |slice, tones, level| {
+                let mut pixels = vec![[0u8; 4]; tones.len()];
+                let rows = tones.chunks(slice.width()).zip(pixels.chunks_mut(slice.width()));
+                for (y, (tones, pixels)) in slice.rows.clone().zip(rows) {
+                    color::pack(
+                        level,
+                        layout,
+                        [slice.columns.start, y],
+                        tones,
+                        pixels.as_flattened_mut(),
+                    );
                 }
-                bytes
-            })
-        });
-        let bytes = joined(bytes, bands::reported(made, count, context))?;
+                pixels
+            });
+        let bytes = pixels?.into_flattened();
         let image = RgbaImage::from_raw(tile.width() as u32, tile.height() as u32, bytes);
         Ok(image.expect("every row was drawn"))
     }
@@ -152,37 +157,8 @@ impl fmt::Debug for Plan {
     }
 }
 
-/// The part of a rectangle that is in one band.
-struct Piece {
-    wanted: Tile,
-    /// The same, or as high as the band for a figure that could tell.
-    painted: Tile,
-}
-
-impl Piece {
-    fn of<T>(tile: &Tile, size: [u32; 2], source: &dyn Source<T>) -> Vec<Self> {
-        let banding = Banding::of(size);
-        let piece = |band| {
-            let whole = Tile { columns: tile.columns.clone(), rows: banding.range(band) };
-            let wanted = tile.overlap(&whole)?;
-            let painted = if source.ignores_bands() { wanted.clone() } else { whole };
-            Some(Self { wanted, painted })
-        };
-        (tile.rows.start / banding.rows..tile.rows.end.div_ceil(banding.rows))
-            .filter_map(piece)
-            .collect()
-    }
-
-    fn paint<'a, T: Copy + Default>(
-        &self,
-        paint: &mut Painter<T>,
-        scratch: &'a mut Vec<T>,
-    ) -> &'a [T] {
-        let Self { wanted, painted } = self;
-        scratch.resize(painted.area(), T::default());
-        paint(painted, scratch);
-        &scratch[painted.index(wanted.columns.start, wanted.rows.start)..][..wanted.area()]
-    }
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn within(what: &str, range: impl RangeBounds<u32>, len: u32) -> Result<Range<u32>> {
@@ -200,24 +176,4 @@ fn within(what: &str, range: impl RangeBounds<u32>, len: u32) -> Result<Range<u3
         refuse!("{what} {start}..{end} are not among the picture's {what}, which are 0..{len}");
     }
     Ok(start..end)
-}
-
-/// Memory for a tile, asked for before any of it is painted.
-fn room<T>(tile: &Tile, values_per_pixel: usize) -> Result<Vec<T>> {
-    let (mut values, width, height) = (Vec::new(), tile.width(), tile.height());
-    values
-        .try_reserve_exact(width.saturating_mul(height).saturating_mul(values_per_pixel))
-        .map_err(|_| {
-            Error::input(format!(
-                "{width}x{height} px does not fit in memory; save it to a file instead"
-            ))
-        })?;
-    Ok(values)
-}
-
-fn joined<T>(mut values: Vec<T>, pieces: impl Iterator<Item = Result<Vec<T>>>) -> Result<Vec<T>> {
-    for piece in pieces {
-        values.extend(piece?);
-    }
-    Ok(values)
 }

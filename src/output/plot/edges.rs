@@ -4,6 +4,10 @@ use super::sort::sort;
 use crate::base::context::Cancel;
 use crate::base::geometry::{Point, Rect};
 use std::f64::consts::PI;
+use std::io;
+
+/// Takes strokes by their ends, in pixels.
+pub type Visitor<'a> = &'a mut dyn FnMut([Point; 2]) -> io::Result<()>;
 
 /// Where directions wrap round, in radians: an angle that no grammar is likely to draw at.
 const SEAM: f64 = 0.123_456_789;

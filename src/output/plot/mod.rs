@@ -5,17 +5,15 @@ mod edges;
 mod sort;
 mod trails;
 
+pub use edges::Visitor;
+
 use crate::base::context::Worker;
 use crate::base::error::Result;
-use crate::base::geometry::{Point, Rect};
+use crate::base::geometry::Rect;
 use edges::{Edge, Tolerance};
-use std::io;
 
 /// The edges held at a time, which take about 100 MB while they are joined.
 pub const CAPACITY: usize = 1 << 20;
-
-/// Takes strokes by their ends, in pixels.
-pub type Visitor<'a> = &'a mut dyn FnMut([Point; 2]) -> io::Result<()>;
 
 pub struct Plot {
     /// What lies outside is cut off.

@@ -1,7 +1,6 @@
 //! Joins edges end to end into as few trails as there can be, by Hierholzer's method.
 
-use super::Visitor;
-use super::edges::{Edge, Tolerance};
+use super::edges::{Edge, Tolerance, Visitor};
 use super::sort::sort;
 use crate::base::context::Cancel;
 use crate::base::geometry::Point;

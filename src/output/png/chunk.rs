@@ -1,4 +1,4 @@
-//! PNG's framing: a length, a four-letter kind, the data and a CRC. Part files use it too.
+//! PNG's framing: a length, a four-letter kind, the data and a CRC. The pipeline's own files use it too.
 
 use std::io::{self, Read};
 use zlib_rs::crc32::crc32;

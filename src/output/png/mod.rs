@@ -6,19 +6,12 @@ mod stream;
 pub use stream::{Cursor, Outline};
 
 use super::deflate::{Deflater, ZLIB_HEADER, push_differences};
-use super::spec::{Caption, Encoding, Spec, Writer};
-use super::{BandEncoder, Encode, PixelRows};
+use super::{BandEncoder, Banded, Bands, Caption, PixelRows, Sink};
 use crate::base::context::Worker;
+use crate::base::error::Result;
 use crate::picture::color::{Color, Tone};
 use crate::picture::subject::{Picture, Source, Texture};
 use crate::picture::tile::Tile;
-
-pub const SPEC: Spec = Spec {
-    extensions: &["png"],
-    is_text: false,
-    check: |_| Ok(()),
-    encoding: Encoding::Pixels(|rows, caption| Writer::Png(Png::new(rows, caption))),
-};
 
 pub const SIGNATURE: [u8; 8] = *b"\x89PNG\r\n\x1a\n";
 /// Starts the `iTXt` chunk that holds the scene: its keyword, then no compression or language.
@@ -97,41 +90,37 @@ impl Png {
 
     fn direct_encoder(&self, worker: Worker) -> BandEncoder<'_> {
         let (texture, pixel) = (self.rows.picture.texture(), self.rows.layout.bytes_per_pixel());
-        let mut paint = self.rows.painter(worker.clone());
         let mut deflater = Deflater::new(worker.level, texture, pixel);
-        let (mut above, mut filtered) = (vec![0; self.rows.row_bytes()], Vec::new());
-        Box::new(move |rows| {
-            filtered.clear();
-            paint(rows, &mut |row| {
-                if texture == Texture::Sparse {
-                    filtered.push(NO_FILTER);
-                    return filtered.extend_from_slice(row);
-                }
-                // The row above a band's first belongs to another worker.
-                if filtered.is_empty() {
-                    filtered.push(SUB_FILTER);
-                    push_differences(row, pixel, &mut filtered);
-                } else {
-                    filtered.push(UP_FILTER);
-                    filtered
-                        .extend(row.iter().zip(&above).map(|(byte, up)| byte.wrapping_sub(*up)));
-                }
-                above.copy_from_slice(row);
-            });
-            if worker.is_cancelled() {
-                return Vec::new();
+        let mut above = vec![0; self.rows.row_bytes()];
+        let filter = move |row: &[u8], filtered: &mut Vec<u8>| {
+            if texture == Texture::Sparse {
+                filtered.push(NO_FILTER);
+                return filtered.extend_from_slice(row);
             }
-            stream::band(&filtered, deflater.deflate(&filtered))
-        })
+            // The row above a band's first belongs to another worker.
+            if filtered.is_empty() {
+                filtered.push(SUB_FILTER);
+                push_differences(row, pixel, filtered);
+            } else {
+                filtered.push(UP_FILTER);
+                filtered.extend(row.iter().zip(&above).map(|(byte, up)| byte.wrapping_sub(*up)));
+            }
+            above.copy_from_slice(row);
+        };
+        self.rows.encoder(worker, filter, move |band, _| stream::band(band, deflater.deflate(band)))
     }
 }
 
-impl Encode for Png {
+impl Banded for Png {
     fn encoder(&self, worker: Worker) -> BandEncoder<'_> {
         match indexed(&self.rows) {
             Some((_, source)) => self.indexed_encoder(source, worker),
             None => self.direct_encoder(worker),
         }
+    }
+
+    fn write(&self, sink: &mut Sink, bands: Bands) -> Result<()> {
+        self.outline.write(sink, bands)
     }
 }
 

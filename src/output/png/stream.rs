@@ -22,7 +22,8 @@ pub struct Outline {
 /// How much of a file is written.
 #[derive(Clone, Copy, Debug)]
 pub struct Cursor {
-    pub bands: u32,
+    /// Bands, or in a file of sums, rows.
+    pub records: u32,
     pub bytes: u64,
     /// The Adler sum of the rows so far.
     pub adler: u32,
@@ -30,7 +31,7 @@ pub struct Cursor {
 
 impl Cursor {
     pub fn after(header: &[u8]) -> Self {
-        Self { bands: 0, bytes: header.len() as u64, adler: 1 }
+        Self { records: 0, bytes: header.len() as u64, adler: 1 }
     }
 }
 
@@ -56,10 +57,16 @@ impl Outline {
         2 * self.band_bytes(0) + 2048
     }
 
+    /// Writes the whole file.
+    pub fn write(&self, sink: &mut dyn Write, bands: Bands) -> Result<()> {
+        sink.write_all(&self.header)?;
+        self.append(sink, Cursor::after(&self.header), bands)
+    }
+
     /// Writes the bands from `cursor` on, and ends the file.
     pub fn append(&self, sink: &mut dyn Write, cursor: Cursor, bands: Bands) -> Result<()> {
         let mut adler = cursor.adler;
-        for (index, band) in (cursor.bands..).zip(bands) {
+        for (index, band) in (cursor.records..).zip(bands) {
             let band = band?;
             let (chunk, sum) = band.split_last_chunk().expect("a band ends in its sum");
             sink.write_all(chunk)?;
@@ -75,14 +82,14 @@ impl Outline {
     /// holds no sum for each band, so this inflates it, which also proves it sound.
     pub fn skip_band(&self, input: &mut impl Read, cursor: &mut Cursor) -> io::Result<bool> {
         let Some(chunk) = chunk::read(input, self.max_band_len())? else { return Ok(false) };
-        let expected = self.band_bytes(cursor.bands);
+        let expected = self.band_bytes(cursor.records);
         let mut rows = vec![0; expected as usize + 1];
         let mut inflate = Inflate::new(false, 15);
         let status = inflate.decompress(&chunk.data, &mut rows, InflateFlush::SyncFlush);
         if status.is_err() || inflate.total_out() != expected {
             return Ok(false);
         }
-        cursor.bands += 1;
+        cursor.records += 1;
         cursor.bytes += (chunk.data.len() + chunk::FRAMING) as u64;
         cursor.adler = adler32(cursor.adler, &rows[..expected as usize]);
         Ok(true)

@@ -5,8 +5,8 @@ use crate::base::context::{Context, Worker};
 use crate::base::error::{Result, refuse};
 use crate::base::pool::InOrder;
 use crate::picture::color::Tone;
-use crate::picture::subject::{Content, Facts, Need, Painter, Picture, Source, Subject, Texture};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use crate::picture::subject::{Need, Painter, Picture, Source, Texture};
+use std::sync::Arc;
 
 /// Plots the points of the batch with this number. Once its worker is cancelled, it soon returns.
 pub type BatchPlotter<'a> = Box<dyn FnMut(u64, &mut Bins) + 'a>;
@@ -21,18 +21,17 @@ pub trait Scatter: Send + Sync {
     fn plotter(&self, worker: Worker) -> BatchPlotter<'_>;
 }
 
-/// A planned figure that scatters, and the sums that its tiles are painted from just now.
+/// A planned figure of points. It holds no sums: the pipeline asks for them, and then for their
+/// picture.
 pub struct ScatterPlan {
     pub grid: CellGrid,
     pub scatter: Box<dyn Scatter>,
     film: Film,
-    /// With the share of all the batches that is in them.
-    shown: Mutex<Option<(Arc<Sums>, f64)>>,
 }
 
 impl ScatterPlan {
     pub fn new(grid: CellGrid, scatter: impl Scatter + 'static, film: Film) -> Arc<Self> {
-        Arc::new(Self { grid, scatter: Box::new(scatter), film, shown: Mutex::default() })
+        Arc::new(Self { grid, scatter: Box::new(scatter), film })
     }
 
     /// Refuses the formats that need more than pixels.
@@ -44,25 +43,12 @@ impl ScatterPlan {
         }
     }
 
-    /// Its tiles can be painted once the pipeline has [shown](Self::show) sums that cover them.
-    pub fn subject(self: &Arc<Self>) -> Subject {
-        let (opaque, source) = (self.film.is_opaque, Box::new(self.clone()));
-        let content = Content::Pixels(Picture::Tones { opaque, texture: Texture::Smooth, source });
-        Subject { size: self.grid.size, facts: Facts::default(), content }
-    }
-
-    /// Paints from these sums, which hold this many batches, from now on.
-    pub fn show(&self, sums: Arc<Sums>, batches: u64) {
-        *self.shown() = Some((sums, batches as f64 / self.scatter.batches() as f64));
-    }
-
-    /// Lets go of the sums.
-    pub fn hide(&self) {
-        *self.shown() = None;
-    }
-
-    fn shown(&self) -> MutexGuard<'_, Option<(Arc<Sums>, f64)>> {
-        self.shown.lock().unwrap_or_else(PoisonError::into_inner)
+    /// The picture of sums that hold this many batches. Only the tiles that the sums cover can be
+    /// painted.
+    pub fn picture(self: &Arc<Self>, sums: Arc<Sums>, batches: u64) -> Picture {
+        let share = batches as f64 / self.scatter.batches() as f64;
+        let source = Box::new(SummedPicture { plan: self.clone(), sums, share });
+        Picture::Tones { opaque: self.film.is_opaque, texture: Texture::Smooth, source }
     }
 
     /// The most memory that summing this many rows of cells can take.
@@ -82,9 +68,9 @@ impl ScatterPlan {
     ) -> Result<()> {
         let work = (self.clone(), sums.clone(), [first, stride], context.threads);
         let batches = InOrder::<()>::new(context, count as usize, work, |work, worker| {
-            let (summed, sums, [first, stride], threads) = work;
-            let mut bins = Bins::new(sums, summed.scatter.inks(), worker.clone(), *threads);
-            let mut plot = summed.scatter.plotter(worker);
+            let (plan, sums, [first, stride], threads) = work;
+            let mut bins = Bins::new(sums, plan.scatter.inks(), worker.clone(), *threads);
+            let mut plot = plan.scatter.plotter(worker);
             Box::new(move |index| {
                 plot(first + index as u64 * stride, &mut bins);
                 bins.flush();
@@ -95,11 +81,18 @@ impl ScatterPlan {
     }
 }
 
-impl Source<Tone> for Arc<ScatterPlan> {
+/// Sums, with the plan that says how they look.
+struct SummedPicture {
+    plan: Arc<ScatterPlan>,
+    sums: Arc<Sums>,
+    /// The share of all the batches that is in the sums.
+    share: f64,
+}
+
+impl Source<Tone> for SummedPicture {
     fn painter(&self, worker: Worker) -> Painter<'_, Tone> {
-        let (sums, share) = self.shown().clone().expect("the pipeline sums before it paints");
-        let mut developer = self.film.developer(self.grid, share, worker);
-        Box::new(move |tile, tones| developer.paint(&sums, tile, tones))
+        let mut developer = self.plan.film.developer(self.plan.grid, self.share, worker);
+        Box::new(move |tile, tones| developer.paint(&self.sums, tile, tones))
     }
 
     fn ignores_bands(&self) -> bool {

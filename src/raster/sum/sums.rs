@@ -57,6 +57,7 @@ fn total(a: CellSums, b: CellSums) -> CellSums {
 }
 
 /// The sums of some whole rows of cells. Many threads can add to them at once.
+#[derive(Default)]
 pub struct Sums {
     pub width: u32,
     pub rows: Range<u32>,

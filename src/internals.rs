@@ -1,6 +1,6 @@
 //! Single stages of the pipeline, for the benchmarks and the fuzzers. None of this is stable.
 
-use crate::base::context::{Context, Worker};
+use crate::base::context::{Cancel, Context, Worker};
 use crate::base::simd::Level;
 use crate::figure::escape::color::{self, shade::Shade};
 use crate::figure::escape::schedule::Workspace;
@@ -144,7 +144,8 @@ pub fn is_palette(bytes: &[u8]) -> bool {
 
 /// Whether bytes are a whole part file.
 pub fn is_part(mut bytes: &[u8]) -> bool {
-    Part::read(&mut bytes).is_ok_and(|part| part.is_whole(&mut bytes).unwrap_or(false))
+    Part::read(&mut bytes)
+        .is_ok_and(|part| part.is_whole(&mut bytes, &Cancel::new()).unwrap_or(false))
 }
 
-pub use super::reference::readings as reference_readings;
+pub use crate::pipeline::reference::readings as reference_readings;
