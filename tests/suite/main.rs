@@ -22,6 +22,7 @@ mod fractint_types;
 mod frozen;
 mod imports;
 mod kernels;
+mod layers;
 mod long_renders;
 mod lsystem;
 mod numbers;
