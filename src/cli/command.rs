@@ -65,6 +65,7 @@ fn command_with_flags_of(is_wanted: impl Fn(&str) -> bool) -> Command {
             quiet(),
             threads().hide(true),
             simd().hide(true),
+            jit().hide(true),
         ])
         .args(if is_wanted("find") { scene_flags(Some(Figure::Mandelbrot)) } else { Vec::new() });
     let merge = described("merge")
@@ -78,6 +79,7 @@ fn command_with_flags_of(is_wanted: impl Fn(&str) -> bool) -> Command {
         valued("formula", "FORMULA").help("Time this formula too"),
         threads().help("The most threads to try [default: one for each core]"),
         simd().help("Time this level only"),
+        jit(),
     ]);
     let explore = described("explore").args([
         path("file", "FILE").help("Any file that `render open` reads, to start from"),
@@ -134,6 +136,7 @@ fn drawing(mut command: Command, figure: Option<Figure>) -> Command {
     let running = [
         threads(),
         simd(),
+        jit(),
         memory(),
         valued("shard", "I/N")
             .help("Draw share I of N: into a part file for `render merge`, or some of the frames"),
@@ -254,6 +257,11 @@ fn memory() -> Arg {
 
 fn simd() -> Arg {
     valued("simd", "LEVEL").help("auto, avx512, avx2, neon or scalar [default: auto]")
+}
+
+fn jit() -> Arg {
+    valued("jit", "WHEN")
+        .help("on, off or auto: whether formulas are compiled to machine code [default: auto]")
 }
 
 /// One manual page: the commands, then every option, which `open` has all of.

@@ -5,6 +5,7 @@ use super::{flag, print, text};
 use crate::base::context::Context;
 use crate::base::error::{Result, refuse};
 use crate::base::option::Input;
+use crate::compiler::machine::Backend;
 use crate::figure::escape::OrbitStore;
 use crate::import;
 use crate::output::Format;
@@ -138,6 +139,7 @@ fn info(
         "height": height,
         "simd": context.worker.level.name(),
         "threads": context.threads,
+        "jit": Backend::of(&context.worker).makes_machine_code(),
     });
     if let Some(segments) = facts.segments {
         info["iterations"] = json!(last_depth(&plan.scene));

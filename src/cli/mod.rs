@@ -16,6 +16,7 @@ use crate::base::error::{ErrorKind, Result};
 use crate::base::option::Input;
 use crate::base::simd::Level;
 use crate::base::tracker::Tracker;
+use crate::compiler::machine::Backend;
 use crate::output::closing::{self, Durability};
 use crate::pipeline;
 use crate::scene::catalogue;
@@ -72,9 +73,10 @@ fn execute(name: &str, matches: &ArgMatches, tracker: Tracker, terminal: &Termin
     }
     let level = Level::named(text(matches, "simd").unwrap_or("auto"))
         .map_err(|error| error.at("--simd"))?;
+    let jit = jit(text(matches, "jit").unwrap_or("auto"), level)?;
     // A listing has nothing to tidy up, so an interrupt may end it at once.
     if name != "list" {
-        context.worker = Worker { level, tracker, ..Worker::new(signals::cancel_on_interrupt()) };
+        context.worker = Worker { level, jit, tracker, cancel: signals::cancel_on_interrupt() };
     }
 
     match name {
@@ -102,6 +104,19 @@ fn execute(name: &str, matches: &ArgMatches, tracker: Tracker, terminal: &Termin
         }
         "man" => print(terminal, command::manual()?),
         _ => draw::draw(name, matches, &context, terminal),
+    }
+}
+
+/// Whether to try machine code. With `on`, it is an error if the attempt would fail.
+fn jit(choice: &str, level: Level) -> Result<bool> {
+    match choice.to_ascii_lowercase().as_str() {
+        "auto" => Ok(true),
+        "off" => Ok(false),
+        "on" => {
+            let backend = Backend { level, jit: true };
+            backend.require_machine_code().map(|()| true).map_err(|error| error.at("--jit on"))
+        }
+        _ => Err(Input::new(choice).is_not("on, off or auto").at("--jit")),
     }
 }
 

@@ -17,9 +17,22 @@ fn a_run_says_one_line_and_a_quiet_or_piped_one_says_nothing() {
     assert!(folder.run("julia --width 40 -o -").stderr.is_empty());
     assert_eq!(
         folder.info("tricorn --size 8k --threads 3 --simd scalar").to_string(),
-        r#"{"figure":"tricorn","width":7680,"height":4320,"simd":"scalar","threads":3}"#
+        r#"{"figure":"tricorn","width":7680,"height":4320,"simd":"scalar","threads":3,"jit":false}"#
     );
     assert_eq!(folder.names(), ["julia.png", "mandelbrot.png"]);
+}
+
+#[test]
+fn machine_code_can_be_turned_off_and_changes_no_byte() {
+    let folder = Folder::new();
+    let is_possible =
+        cfg!(feature = "jit") && fractal_render::internals::simd_levels()[0] != "scalar";
+    assert_eq!(folder.info("formula z^3+c*sin(z)")["jit"], is_possible);
+    assert_eq!(folder.info("formula z^3+c*sin(z) --jit off")["jit"], false);
+    // A PNG holds its scene, so equal bytes also show that the choice is no part of that.
+    let draw =
+        |jit| folder.run(&format!("formula z^3+c*sin(z) --width 32 --jit {jit} -o -")).stdout;
+    assert!(draw("off") == draw(if is_possible { "on" } else { "auto" }));
 }
 
 #[test]
@@ -48,6 +61,9 @@ fn bad_input_is_refused_with_its_cause_and_harms_nothing() {
         ("mandelbrot --power 1", "--power"),
         ("mandelbrot --threads 0", "--threads"),
         ("mandelbrot --simd mmx", "scalar"),
+        ("mandelbrot --jit maybe", "--jit: `maybe` is not on, off or auto"),
+        ("mandelbrot --jit on --simd scalar", "--jit on: "),
+        ("find --jit on --simd scalar", "--jit on: "),
         ("mandelbrot --shard 3/2", "--shard"),
         ("mandelbrot --axiom F", "does not apply to mandelbrot"),
         ("mandelbrot --palette embr", "`ember`"),

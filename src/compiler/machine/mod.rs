@@ -6,6 +6,7 @@
 //! | [`allocate`] | gives out registers, and so makes a [`listing`] |
 //! | [`interpret`] | runs a listing on any machine |
 //! | `native` | turns a listing into machine code |
+//! | [`probe`] | says why there is no machine code, where there is none |
 
 mod allocate;
 mod columns;
@@ -13,6 +14,7 @@ mod interpret;
 mod listing;
 #[cfg(feature = "jit")]
 mod native;
+mod probe;
 mod routine;
 
 pub use columns::{Column, Columns, LANES};
