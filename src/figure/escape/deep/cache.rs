@@ -2,7 +2,8 @@
 
 use super::archive::Archive;
 use super::orbit::{Extent, Orbit, Seed};
-use super::reference::{Reference, Scope};
+use super::reference::Reference;
+use super::scope::Scope;
 use crate::base::context::{Context, Worker};
 use crate::base::error::Result;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};

@@ -1,7 +1,7 @@
 //! A reference orbit point by point, rounded to floats, with what a skip needs to know of each.
 
 use super::orbit::Orbit;
-use super::reference::Scope;
+use super::scope::Scope;
 use super::watch::{fold_signs, reflected, slope};
 use super::waypoint::{Playback, Point};
 use crate::base::number::{Cx, FloatExp, Real, Scaled};

@@ -22,6 +22,7 @@ mod reference;
 mod replay;
 mod route;
 mod sample;
+mod scope;
 mod segment;
 mod skip;
 #[cfg(test)]
@@ -43,8 +44,8 @@ use crate::base::number::{Cx, FloatExp};
 use crate::base::option::ExactPoint;
 use crate::picture::view::Viewport;
 use orbit::Seed;
-use reference::{Central, Reference, Scope};
-use skip::Shift;
+use reference::{Central, Reference};
+use scope::{Scope, Shift};
 use std::sync::Arc;
 
 /// Samples are taken up to this many pixels outside the picture.

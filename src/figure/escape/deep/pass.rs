@@ -2,12 +2,9 @@
 //! becomes of it.
 
 use super::Perturbation;
-use super::pixels::{
-    ANY_TASK, Block, Pixels, Task, VECTORS, get, get_complex, set, set_complex, vector_of,
-};
-use super::pool::{Pool, Ready};
+use super::pixels::{ANY_TASK, Block, Pixels, Task, VECTORS, get, get_complex, vector_of};
+use super::pool::Pool;
 use super::replay::{Checkpoint, Replay};
-use super::route::Route;
 use crate::base::context::Worker;
 use crate::base::number::{Cx, Scaled};
 use crate::base::simd::{Lanes, Simd, lanes_in, to_index, vectorized};
@@ -34,36 +31,15 @@ pub struct Pass<'a, S: Simd, const TASK: usize> {
     pub simd: S,
     pub batch: Batch<'a>,
     pub pool: Pool<S>,
-    task: Task,
+    pub task: Task,
     /// How many pixels have been let in.
-    started: usize,
+    pub started: usize,
     /// An earlier z for each sample. An orbit that comes back to it, bit for bit, will never
     /// escape. As in Brent's method, it is replaced after twice as many rebasings each time.
-    anchors: Vec<Scaled>,
+    pub anchors: Vec<Scaled>,
 }
 
-impl<'a, S: Simd, const TASK: usize> Pass<'a, S, TASK> {
-    #[inline(never)]
-    pub fn run(simd: S, task: Task, batch: Batch<'a>) {
-        let deep = batch.deep;
-        let routes = &deep.critical.routes.list;
-        vectorized!(simd => {
-            let pool = Pool::new(routes.len() + 1, Pixels::new(simd, deep.max_iter as f64, task.trail));
-            let mut pass = Self { simd, batch, pool, task, started: 0, anchors: Vec::new() };
-            while let Some(Ready { mut block, live, route }) = pass.next() {
-                match routes.get(route) {
-                    _ if pass.batch.worker.is_cancelled() => return,
-                    _ if live == 0 => {}
-                    Some(Route::Loop(period)) => pass.go_round(&mut block, live, period, route),
-                    Some(Route::Entry(entry)) => pass.walk(&mut block, live, deep.critical_walk(entry)),
-                    None => pass.walk(&mut block, live, deep.central_walk()),
-                }
-                pass.pool.recycle(block);
-                pass.batch.worker.tracker.tell(|| pass.started as f64 / pass.batch.points.len() as f64);
-            }
-        });
-    }
-
+impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
     #[inline(always)]
     pub fn task(&self) -> Task {
         if const { TASK == ANY_TASK } { self.task } else { const { Task::squares(TASK) } }
@@ -72,75 +48,6 @@ impl<'a, S: Simd, const TASK: usize> Pass<'a, S, TASK> {
     #[inline(always)]
     pub fn splat(&self, value: f64) -> Lanes<S> {
         Lanes::splat(self.simd, value)
-    }
-
-    /// New pixels are let in only when no block is full, so few are ever under way.
-    #[inline(always)]
-    fn next(&mut self) -> Option<Ready<S>> {
-        loop {
-            if let Some(full) = self.pool.take_full() {
-                return Some(full);
-            } else if self.task().trail.is_none() && self.started < self.batch.points.len() {
-                return Some(self.start());
-            } else if self.task().trail.is_none() || !self.restart() {
-                return self.pool.take_unfinished();
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn start(&mut self) -> Ready<S> {
-        let (mut block, points) = (self.pool.any_block(), self.batch.points);
-        for (i, pixels) in block.iter_mut().enumerate() {
-            let first = self.started + i * Lanes::<S>::LEN;
-            let index = Lanes::counting_from(self.simd, first);
-            let place = match points {
-                Points::Grid { first, spacing, size: [width, _] } => {
-                    let row = (index / self.splat(width as f64)).floor();
-                    [
-                        (index - row * width as f64) * spacing[0] + first[0],
-                        row * spacing[1] + first[1],
-                    ]
-                }
-                Points::List { x, y } => {
-                    [Lanes::load(self.simd, x, first), Lanes::load(self.simd, y, first)]
-                }
-            };
-            *pixels = Pixels { place, index, ..self.pool.blank };
-        }
-        let len = Pool::<S>::LANES.min(points.len() - self.started);
-        self.started += len;
-        let mut inside = 0;
-        // A shaded interior needs the orbits all the same.
-        for bulbs in self.batch.deep.critical.routes.bulbs.iter().filter(|_| !self.task().closest) {
-            for (i, pixels) in block.iter().enumerate() {
-                inside |= bulbs.hold(pixels).bits() << (i * Lanes::<S>::LEN);
-            }
-        }
-        let all = (1 << len) - 1;
-        if inside & all != 0 {
-            self.finish(&block, inside & all, 0);
-        }
-        Ready { block, live: all & !inside, route: self.batch.deep.first_route() }
-    }
-
-    /// Lets in a pixel at its checkpoint, if any is left.
-    #[inline(always)]
-    fn restart(&mut self) -> bool {
-        let replay = self.batch.replay.as_ref().expect("a trail has a replay");
-        let Some(ending) = replay.endings.get(self.started) else { return false };
-        let (mut pixels, Checkpoint { z, count, route }) = (self.pool.blank, ending.checkpoint);
-        let [x, y] = self.batch.points.get(ending.index);
-        set_complex(&mut pixels.z.mantissa, 0, z.mantissa);
-        set(&mut pixels.z.exponent, 0, z.exponent);
-        set(&mut pixels.count, 0, count);
-        set(&mut pixels.place[0], 0, x);
-        set(&mut pixels.place[1], 0, y);
-        set(&mut pixels.index, 0, ending.index as f64);
-        set(&mut pixels.limit, 0, ending.count);
-        self.started += 1;
-        self.pool.put(route, &pixels, 0, self.task);
-        true
     }
 
     /// Finishes the pixels that have left a route, or sends them to their next.

@@ -4,9 +4,9 @@
 
 use super::orbit::Orbit;
 use super::pixels::Pixels;
-use super::reference::Scope;
+use super::scope::{Scope, Shift};
 use super::segment::{Method, Segment, may_rebase};
-use super::skip::{Shift, Skip};
+use super::skip::Skip;
 use crate::base::number::{Cx, FloatExp};
 use crate::base::simd::{Mask, Simd};
 use crate::figure::escape::kernel::Power;

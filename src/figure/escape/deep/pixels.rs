@@ -1,6 +1,7 @@
 //! Pixels on SIMD vectors, and the arithmetic that every route has in common.
 
-use super::skip::{Shift, Skip};
+use super::scope::Shift;
+use super::skip::Skip;
 use crate::base::number::{Cx, FloatExp, Scaled};
 use crate::base::simd::math::quick_log2;
 use crate::base::simd::{Lanes, Simd};

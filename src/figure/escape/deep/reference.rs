@@ -3,28 +3,12 @@
 use super::orbit::Orbit;
 use super::period;
 use super::route::{Entry, Routes};
+use super::scope::{Scope, Shift};
 use super::segment::Segments;
-use super::skip::{Shift, Skip};
+use super::skip::Skip;
 use crate::base::context::Worker;
 use crate::base::error::Result;
 use crate::base::number::FloatExp;
-
-/// What a reference is made ready for.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Scope {
-    /// The index of the last point to use.
-    pub end: u64,
-    /// A pixel's δc.
-    pub shift: Shift,
-    /// How many pixels the view reaches from its centre, sideways and up.
-    pub half_size: [f64; 2],
-    /// The size under which differences need not be told apart.
-    pub least: FloatExp,
-    pub bailout: f64,
-    /// How many steps at the end of every orbit must be taken one by one, to be observed.
-    pub lead_in: u64,
-    pub watches_closest: bool,
-}
 
 /// The orbit of the critical point, which rebased pixels follow.
 pub struct Reference {

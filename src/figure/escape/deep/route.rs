@@ -7,7 +7,7 @@
 use super::cursor::Reader;
 use super::orbit::Orbit;
 use super::period::{Bulbs, Loop, Period, direct_floor};
-use super::reference::Scope;
+use super::scope::Scope;
 use super::segment::{Method, Segment, Segments};
 use super::skip::{Binomial, Skip};
 use crate::base::context::Worker;

@@ -2,12 +2,12 @@
 
 use super::Perturbation;
 use super::pass::{Batch, Pass};
-use super::pixels::{ANY_TASK, Task};
-use super::replay::Replay;
-use super::route::Entry;
-use super::walk::Walk;
+use super::pixels::{ANY_TASK, Pixels, Task, set, set_complex};
+use super::pool::{Pool, Ready};
+use super::replay::{Checkpoint, Replay};
+use super::route::Route;
 use crate::base::context::Worker;
-use crate::base::simd::{Lanes, Simd, dispatch};
+use crate::base::simd::{Lanes, Simd, dispatch, vectorized};
 use crate::figure::escape::channel::Channel;
 use crate::figure::escape::kernel::Fold;
 use crate::figure::escape::points::Points;
@@ -41,18 +41,9 @@ impl Perturbation {
     }
 
     /// A Julia set's pixels start on a route of their own, after all the critical orbit's.
-    pub(super) fn first_route(&self) -> usize {
+    fn first_route(&self) -> usize {
         let routes = &self.critical.routes;
         if self.central.is_some() { routes.list.len() } else { routes.for_zero() }
-    }
-
-    pub(super) fn critical_walk<'a>(&'a self, entry: &'a Entry) -> Walk<'a> {
-        Walk::new(entry, &self.critical.segments, 1)
-    }
-
-    pub(super) fn central_walk(&self) -> Walk<'_> {
-        let central = self.central.as_ref().expect("only a Julia set has this route");
-        Walk::new(&central.entry, &central.segments, 0)
     }
 }
 
@@ -67,4 +58,99 @@ fn run<S: Simd>(simd: S, task: Task, batch: Batch) {
         }
     }
     Pass::<S, ANY_TASK>::run(simd, task, batch);
+}
+
+impl<'a, S: Simd, const TASK: usize> Pass<'a, S, TASK> {
+    #[inline(never)]
+    fn run(simd: S, task: Task, batch: Batch<'a>) {
+        let deep = batch.deep;
+        let routes = &deep.critical.routes.list;
+        vectorized!(simd => {
+            let pool = Pool::new(routes.len() + 1, Pixels::new(simd, deep.max_iter as f64, task.trail));
+            let mut pass = Self { simd, batch, pool, task, started: 0, anchors: Vec::new() };
+            while let Some(Ready { mut block, live, route }) = pass.next() {
+                match routes.get(route) {
+                    _ if pass.batch.worker.is_cancelled() => return,
+                    _ if live == 0 => {}
+                    Some(Route::Loop(period)) => pass.go_round(&mut block, live, period, route),
+                    Some(Route::Entry(entry)) => pass.walk(&mut block, live, entry, &deep.critical.segments, 1),
+                    None => {
+                        let central = deep.central.as_ref().expect("only a Julia set starts past the table");
+                        pass.walk(&mut block, live, &central.entry, &central.segments, 0);
+                    }
+                }
+                pass.pool.recycle(block);
+                pass.batch.worker.tracker.tell(|| pass.started as f64 / pass.batch.points.len() as f64);
+            }
+        });
+    }
+
+    /// New pixels are let in only when no block is full, so few are ever under way.
+    #[inline(always)]
+    fn next(&mut self) -> Option<Ready<S>> {
+        loop {
+            if let Some(full) = self.pool.take_full() {
+                return Some(full);
+            } else if self.task().trail.is_none() && self.started < self.batch.points.len() {
+                return Some(self.start());
+            } else if self.task().trail.is_none() || !self.restart() {
+                return self.pool.take_unfinished();
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn start(&mut self) -> Ready<S> {
+        let (mut block, points) = (self.pool.any_block(), self.batch.points);
+        for (i, pixels) in block.iter_mut().enumerate() {
+            let first = self.started + i * Lanes::<S>::LEN;
+            let index = Lanes::counting_from(self.simd, first);
+            let place = match points {
+                Points::Grid { first, spacing, size: [width, _] } => {
+                    let row = (index / self.splat(width as f64)).floor();
+                    [
+                        (index - row * width as f64) * spacing[0] + first[0],
+                        row * spacing[1] + first[1],
+                    ]
+                }
+                Points::List { x, y } => {
+                    [Lanes::load(self.simd, x, first), Lanes::load(self.simd, y, first)]
+                }
+            };
+            *pixels = Pixels { place, index, ..self.pool.blank };
+        }
+        let len = Pool::<S>::LANES.min(points.len() - self.started);
+        self.started += len;
+        let mut inside = 0;
+        // A shaded interior needs the orbits all the same.
+        for bulbs in self.batch.deep.critical.routes.bulbs.iter().filter(|_| !self.task().closest) {
+            for (i, pixels) in block.iter().enumerate() {
+                inside |= bulbs.hold(pixels).bits() << (i * Lanes::<S>::LEN);
+            }
+        }
+        let all = (1 << len) - 1;
+        if inside & all != 0 {
+            self.finish(&block, inside & all, 0);
+        }
+        Ready { block, live: all & !inside, route: self.batch.deep.first_route() }
+    }
+
+    /// Lets in a pixel at its checkpoint, if any is left.
+    #[inline(always)]
+    fn restart(&mut self) -> bool {
+        let replay = self.batch.replay.as_ref().expect("a trail has a replay");
+        let Some(ending) = replay.endings.get(self.started) else { return false };
+        let (mut pixels, Checkpoint { z, count, route }) = (self.pool.blank, ending.checkpoint);
+        let [x, y] = self.batch.points.get(ending.index);
+        set_complex(&mut pixels.z.mantissa, 0, z.mantissa);
+        set(&mut pixels.z.exponent, 0, z.exponent);
+        set(&mut pixels.count, 0, count);
+        set(&mut pixels.place[0], 0, x);
+        set(&mut pixels.place[1], 0, y);
+        set(&mut pixels.index, 0, ending.index as f64);
+        set(&mut pixels.limit, 0, ending.count);
+        self.started += 1;
+        self.pool.put(route, &pixels, 0, self.task);
+        true
+    }
 }

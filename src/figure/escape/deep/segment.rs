@@ -8,8 +8,8 @@
 use super::cursor::{Cursor, ReferencePoint};
 use super::memory::make_room;
 use super::orbit::Orbit;
-use super::reference::Scope;
-use super::skip::{Binomial, Shift, Skip};
+use super::scope::{Scope, Shift};
+use super::skip::{Binomial, Skip};
 use crate::base::context::Worker;
 use crate::base::error::Result;
 use crate::base::number::{Cx, Float, FloatExp, Scaled};

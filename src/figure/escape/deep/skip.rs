@@ -6,7 +6,7 @@
 //! sixteenth of the reference. Away from their creases, the folds only mirror that function.
 
 use super::cursor::ReferencePoint;
-use super::reference::Scope;
+use super::scope::{Scope, Shift};
 use super::watch::reflected;
 use crate::base::number::{Cx, Float, FloatExp, Scaled};
 
@@ -21,53 +21,6 @@ const NEGLIGIBLE: f64 = -72.0;
 
 /// 1 + t·c₁ + t²·c₂ + …
 type Terms = [Cx; TERMS];
-
-/// How δc, as a pixel's place in the view, adds to a difference.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Shift {
-    /// For a pixel to the right, and a pixel down.
-    pub axes: [Cx; 2],
-    pub exponent: f64,
-}
-
-impl Shift {
-    pub const NONE: Self = Self { axes: [Cx::ZERO; 2], exponent: Scaled::ZERO.exponent };
-
-    /// The most that it adds for any pixel.
-    #[inline(always)]
-    pub fn reach(&self, half_size: [f64; 2]) -> FloatExp {
-        let (right, down) = (self.axes[0].scale(half_size[0]), self.axes[1].scale(half_size[1]));
-        FloatExp::new(
-            (right + down).norm_sqr().max((right - down).norm_sqr()).sqrt(),
-            self.exponent,
-        )
-    }
-
-    #[inline(always)]
-    fn right(&self) -> Scaled {
-        Scaled { mantissa: self.axes[0], exponent: self.exponent }.normalised()
-    }
-
-    #[inline(always)]
-    pub fn times(&self, factor: Scaled, is_mirrored: bool) -> Self {
-        let axes = self.axes.map(|axis| mirrored(axis * factor.mantissa, is_mirrored));
-        Self { axes, exponent: self.exponent + factor.exponent }
-    }
-
-    #[inline(always)]
-    fn plus(&self, other: &Self) -> Self {
-        let exponent = self.exponent.max(other.exponent);
-        let part = |shift: &Self, i: usize| {
-            shift.axes[i].scale((shift.exponent - exponent).power_of_two())
-        };
-        Self { axes: [part(self, 0) + part(other, 0), part(self, 1) + part(other, 1)], exponent }
-    }
-}
-
-#[inline(always)]
-fn mirrored(value: Cx, is_mirrored: bool) -> Cx {
-    if is_mirrored { value.conj() } else { value }
-}
 
 /// δ → `linear` · v · `terms`(v / `radius`), where v is δ + `shift`, or its conjugate if
 /// `is_mirrored`.

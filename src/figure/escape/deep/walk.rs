@@ -8,44 +8,31 @@ use super::skip::Skip;
 use crate::base::number::{Cx, FloatExp, Scaled};
 use crate::base::simd::{Lanes, Simd, vectorized};
 
-/// A way along a reference.
-pub struct Walk<'a> {
-    /// From a pixel's z^p to its difference at the first of the segments.
-    entry: &'a Skip,
-    segments: &'a [Segment],
-    /// Of all the reference's runs.
-    points: &'a [Cx],
-    /// From where a pixel is to the reference's first point.
-    first_steps: u64,
-}
-
-impl<'a> Walk<'a> {
-    pub fn new(
-        entry: &'a Entry,
-        Segments { list, points }: &'a Segments,
-        first_steps: u64,
-    ) -> Self {
-        Self { entry: &entry.skip, segments: &list[entry.segment..], points, first_steps }
-    }
-}
-
 impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
+    /// `first_steps` is the number of steps from the pixels' z to the reference's first point.
     #[inline(never)]
-    pub fn walk(&mut self, block: &mut Block<S>, mut live: u64, walk: Walk) {
+    pub fn walk(
+        &mut self,
+        block: &mut Block<S>,
+        mut live: u64,
+        entry: &Entry,
+        reference: &Segments,
+        first_steps: u64,
+    ) {
         let simd = self.simd;
         vectorized!(simd => {
             self.raise(block);
-            let mut skip = Some(walk.entry);
-            for segment in walk.segments {
+            let mut skip = Some(&entry.skip);
+            for segment in &reference.list[entry.segment..] {
                 if let Some(skip) = skip.take() {
                     self.skip(block, skip);
                 }
-                let steps = (walk.first_steps + segment.index) as i64 as f64;
+                let steps = (first_steps + segment.index) as i64 as f64;
                 live &= !self.let_leave(block, live, segment, steps);
                 match &segment.method {
                     _ if live == 0 || self.batch.worker.is_cancelled() => return,
                     Method::Skip(next) => skip = Some(next),
-                    Method::Steps(run) => self.steps(block, live, &walk.points[run.points.clone()], run.units, steps),
+                    Method::Steps(run) => self.steps(block, live, &reference.points[run.points.clone()], run.units, steps),
                     Method::End => unreachable!("every pixel leaves at the end"),
                 }
             }

@@ -4,7 +4,7 @@
 //! about it, and a bound on what that leaves out. The centre is followed by perturbation.
 
 use super::reference::Reference;
-use super::{Vector, ZERO, apply, circumradius, coordinates, cross, length};
+use super::vector::{Vector, ZERO, apply, circumradius, coordinates, cross, length};
 use crate::base::number::{Cx, FloatExp, Real};
 use crate::figure::escape::kernel::{Fold, Power};
 

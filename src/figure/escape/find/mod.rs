@@ -9,6 +9,7 @@ mod newton;
 mod orbit;
 mod reference;
 mod search;
+mod vector;
 
 pub use newton::Nucleus;
 
@@ -17,7 +18,6 @@ use super::settings::{Settings, Variety};
 use super::survey;
 use crate::base::context::Context;
 use crate::base::error::{Result, refuse};
-use crate::base::number::{Cx, FloatExp, Real};
 use crate::picture::settings::PictureSettings;
 use crate::picture::subject::Need;
 use crate::picture::view::Viewport;
@@ -45,37 +45,4 @@ pub fn find(
     })?;
     let longest = settings.max_iter.unwrap_or(0).max(LONGEST_PERIOD);
     Ok((search::lowest_period(power, &viewport, longest, context)?, viewport))
-}
-
-type Vector = Cx<FloatExp>;
-
-const ZERO: Vector = Cx::new(FloatExp::ZERO, FloatExp::ZERO);
-
-#[inline(always)]
-fn length(vector: Vector) -> FloatExp {
-    vector.norm_sqr().sqrt()
-}
-
-#[inline(always)]
-fn cross(a: Vector, b: Vector) -> FloatExp {
-    a.re.mul_add(b.im, -(a.im * b.re))
-}
-
-/// How much of each of two vectors adds up to `sum`.
-fn coordinates([u, v]: [Vector; 2], sum: Vector) -> [f64; 2] {
-    [cross(sum, v), cross(u, sum)].map(|area| (area / cross(u, v)).to_float())
-}
-
-fn axes() -> [Vector; 2] {
-    [Cx::new(1.0.into(), FloatExp::ZERO), Cx::new(FloatExp::ZERO, 1.0.into())]
-}
-
-/// The distance from the centre of a parallelogram to its furthest corner.
-fn circumradius([u, v]: [Vector; 2]) -> FloatExp {
-    (u + v).norm_sqr().max((u - v).norm_sqr()).sqrt()
-}
-
-/// Applies the linear map that takes 1 and i to these.
-fn apply([u, v]: [Vector; 2], vector: Vector) -> Vector {
-    u.scale(vector.re) + v.scale(vector.im)
 }

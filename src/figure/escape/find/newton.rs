@@ -5,7 +5,7 @@
 //! the set's own formula, which is why there is a copy of the set there.
 
 use super::orbit::{BigOrbit, exponent};
-use super::{Vector, length};
+use super::vector::{Vector, length};
 use crate::base::context::{Context, Stage};
 use crate::base::error::Result;
 use crate::base::number::{Cx, Decimal, FloatExp, Scaled};

@@ -1,6 +1,6 @@
 //! The orbit of zero in big numbers, with its derivative by c.
 
-use super::{Vector, ZERO, axes, length};
+use super::vector::{Vector, ZERO, axes, length};
 use crate::base::number::{BigArithmetic, BigComplex};
 use crate::base::simd::Level;
 use crate::figure::escape::kernel::{Fold, Power};

@@ -1,7 +1,7 @@
 //! The orbit of the view's centre, which every cell follows, and the leaps along it.
 
 use super::orbit::BigOrbit;
-use super::{Vector, ZERO, axes, circumradius, length};
+use super::vector::{Vector, ZERO, axes, circumradius, length};
 use crate::base::number::FloatExp;
 use crate::figure::escape::kernel::{Fold, Power};
 

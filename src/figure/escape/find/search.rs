@@ -8,7 +8,7 @@ use super::cell::{Cell, Verdict};
 use super::newton::{self, Bulbs, Fixed, GUARD_BITS, Nucleus};
 use super::orbit::BigOrbit;
 use super::reference::Reference;
-use super::{Vector, ZERO, length};
+use super::vector::{Vector, ZERO, length};
 use crate::base::context::{Context, Stage};
 use crate::base::error::{Result, refuse};
 use crate::base::number::{Cx, FloatExp};
