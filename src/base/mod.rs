@@ -1,5 +1,6 @@
 //! What every layer stands on, none of it about pictures.
 
+pub mod brent;
 pub mod context;
 pub mod error;
 pub mod geometry;

@@ -6,6 +6,7 @@ use super::pixels::{
     ANY_TASK, Block, VECTORS, evaluate, get, get_complex, set, set_complex, vector_of,
 };
 use super::replay::Checkpoint;
+use crate::base::brent::Brent;
 use crate::base::number::Scaled;
 use crate::base::simd::{Lanes, Mask, Simd, lanes_in, to_index, vectorized};
 use crate::figure::escape::kernel::Z;
@@ -36,7 +37,7 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
         let simd = self.simd;
         vectorized!(simd => {
             let mut orbits = self.enter(block, all, period);
-            let (mut live, mut inside, mut anchors) = (all, 0, orbits.z);
+            let (mut live, mut inside, mut brent) = (all, 0, Brent::<_>::new(orbits.z));
             let mut alarm = orbits.soonest_limit();
             let enough_left = live.count_ones() * 5 / 8;
             while live.count_ones() > enough_left || live != 0 && orbits.turns < STRIDE {
@@ -54,11 +55,8 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
                     alarm = orbits.soonest_limit();
                 }
                 if turns.is_multiple_of(STRIDE) {
-                    inside |= orbits.catch_cycles(&anchors);
-                    // As in Brent's method, the anchors are kept for twice as long each time.
-                    if turns.is_power_of_two() {
-                        anchors = orbits.z;
-                    }
+                    inside |= orbits.catch_cycles(&brent.anchor);
+                    brent.renew(turns, orbits.z);
                 }
                 let left = live & Mask::bits_of(&orbits.has_left);
                 self.record(&orbits, block, period, left);

@@ -5,6 +5,7 @@ use super::Perturbation;
 use super::pixels::{ANY_TASK, Block, Pixels, Task, VECTORS, get, get_complex, vector_of};
 use super::pool::Pool;
 use super::replay::{Checkpoint, Replay};
+use crate::base::brent::Brent;
 use crate::base::context::Worker;
 use crate::base::number::{Cx, Scaled};
 use crate::base::simd::{Lanes, Simd, lanes_in, to_index, vectorized};
@@ -36,7 +37,7 @@ pub struct Pass<'a, S: Simd, const TASK: usize> {
     pub started: usize,
     /// An earlier z for each sample. An orbit that comes back to it, bit for bit, will never
     /// escape. As in Brent's method, it is replaced after twice as many rebasings each time.
-    pub anchors: Vec<Scaled>,
+    pub anchors: Vec<Brent<Scaled>>,
 }
 
 impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
@@ -101,15 +102,12 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
     #[inline(always)]
     fn repeats(&mut self, pixels: &Pixels<S>, lane: usize) -> bool {
         if self.anchors.is_empty() {
-            self.anchors =
-                vec![Scaled { exponent: f64::NAN, ..Scaled::ZERO }; self.batch.points.len()];
+            let unset = Brent::new(Scaled { exponent: f64::NAN, ..Scaled::ZERO });
+            self.anchors = vec![unset; self.batch.points.len()];
         }
-        let (z, anchor) =
-            (pixels.z_of(lane), &mut self.anchors[to_index(get(&pixels.index, lane))]);
-        let repeats = z == *anchor;
-        if to_index(get(&pixels.rebasings, lane)).is_power_of_two() {
-            *anchor = z;
-        }
+        let (z, brent) = (pixels.z_of(lane), &mut self.anchors[to_index(get(&pixels.index, lane))]);
+        let repeats = z == brent.anchor;
+        brent.renew(to_index(get(&pixels.rebasings, lane)) as u64, z);
         repeats
     }
 

@@ -1,5 +1,6 @@
 //! What is followed along a reference orbit to tell how precise it must be, and where it can end.
 
+use crate::base::brent::Brent;
 use crate::base::number::{Cx, FloatExp, Scaled};
 use crate::figure::escape::kernel::{Fold, Power};
 
@@ -77,10 +78,7 @@ impl Sensitivity {
 /// comes back inside itself. As in Brent's method, the point is chosen anew at doubling intervals,
 /// and it is the nearest to zero, where a small copy of the set is magnified the most.
 #[derive(Clone, Default)]
-pub struct CycleFinder {
-    disc: Option<Disc>,
-    expires: u64,
-}
+pub struct CycleFinder(Brent<Option<Disc>, 16>);
 
 #[derive(Clone)]
 struct Disc {
@@ -95,13 +93,11 @@ impl CycleFinder {
     /// Takes each point in turn, with its magnitude.
     #[inline(always)]
     pub fn is_caught(&mut self, exponent: u32, index: u64, z: Scaled, size: FloatExp) -> bool {
-        if index >= self.expires {
-            (self.disc, self.expires) = (None, 2 * index + 16);
-        }
-        self.disc.take_if(|disc| size < disc.size * 0.9.into());
-        let is_new = self.disc.is_none();
+        self.0.renew(index, None);
+        self.0.anchor.take_if(|disc| size < disc.size * 0.9.into());
+        let is_new = self.0.anchor.is_none();
         let disc =
-            self.disc.get_or_insert(Disc { center: z, size, image_radius: size * DISC.into() });
+            self.0.anchor.get_or_insert(Disc { center: z, size, image_radius: size * DISC.into() });
         if !is_new && size.exponent <= disc.size.exponent + 1.0 {
             let gap = z + Scaled { mantissa: -disc.center.mantissa, ..disc.center };
             if gap.magnitude() + disc.image_radius < disc.size * (0.75 * DISC).into() {

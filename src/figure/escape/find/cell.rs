@@ -5,6 +5,7 @@
 
 use super::reference::Reference;
 use super::vector::{Vector, ZERO, apply, circumradius, coordinates, cross, length};
+use crate::base::brent::Brent;
 use crate::base::number::{Cx, FloatExp, Real};
 use crate::figure::escape::kernel::{Fold, Power};
 
@@ -55,14 +56,6 @@ struct Trap {
     image_radius: Option<FloatExp>,
 }
 
-/// A stretch of steps, twice as long as the last, as in Brent's method. Each has its own trap.
-#[derive(Clone, Copy)]
-struct Round {
-    ends: u64,
-    /// The most that the image's radius has been of its distance from zero, now and last round.
-    shares: [f64; 2],
-}
-
 /// What a step shows.
 #[derive(PartialEq)]
 pub enum Verdict {
@@ -87,8 +80,9 @@ pub struct Cell {
     image: Image,
     /// The last image that was as good as linear.
     heirloom: Image,
-    trap: Option<Trap>,
-    round: Round,
+    trap: Brent<Option<Trap>, 16>,
+    /// The image's greatest radius over its distance from zero, in this Brent window and the last.
+    shares: [f64; 2],
 }
 
 /// For a point at a distance `size` from zero, how far a step can take another that is `radius`
@@ -102,8 +96,15 @@ fn spread(power: Power, size: FloatExp, radius: FloatExp) -> (FloatExp, FloatExp
 impl Cell {
     pub fn new(offset: Vector, axes: [Vector; 2]) -> Self {
         let (radius, image) = (circumradius(axes), Image::START);
-        let round = Round { ends: 0, shares: [0.0; 2] };
-        Self { offset, axes, radius, image, heirloom: image, trap: None, round }
+        Self {
+            offset,
+            axes,
+            radius,
+            image,
+            heirloom: image,
+            trap: Brent::new(None),
+            shares: [0.0; 2],
+        }
     }
 
     /// The steps that it has taken.
@@ -158,7 +159,7 @@ impl Cell {
             }
         }
         let size = length(image.z);
-        if let Some(Trap { image_radius: Some(radius), .. }) = &mut self.trap {
+        if let Some(Trap { image_radius: Some(radius), .. }) = &mut self.trap.anchor {
             *radius = *radius * spread(power, size + image.radius + *radius, FloatExp::ZERO).0;
         }
         let (slope, curve) = spread(power, size, image.radius);
@@ -185,7 +186,7 @@ impl Cell {
                 continue;
             }
             let (slope, added) = (length(leap.a[0]), circumradius(leap.b) * self.radius);
-            if let Some(Trap { image_radius, .. }) = &mut self.trap {
+            if let Some(Trap { image_radius, .. }) = &mut self.trap.anchor {
                 // Wherever a leap is allowed, its slope is right to one part in a hundred.
                 let is_allowed =
                     |&radius: &FloatExp| leap.error(delta + image.radius + radius, shift).is_some();
@@ -216,7 +217,7 @@ impl Cell {
     /// Takes the latest point's distance from zero.
     fn is_caught(&mut self, distance: FloatExp) -> bool {
         let now = self.image;
-        if let Some(Trap { centers: then, radius, image_radius }) = &mut self.trap {
+        if let Some(Trap { centers: then, radius, image_radius }) = &mut self.trap.anchor {
             image_radius.take_if(|radius| radius.exponent >= 0.0);
             let room = image_radius
                 .map_or(FloatExp::ZERO, |taken| *radius - taken - now.error - then.error);
@@ -230,20 +231,19 @@ impl Cell {
             }
         }
         let radius = (now.error * 4.0.into()).max((distance + now.radius) * FINEST_TRAP.into());
-        self.trap = Some(Trap { centers: now, radius, image_radius: Some(radius) });
+        self.trap.anchor = Some(Trap { centers: now, radius, image_radius: Some(radius) });
         false
     }
 
     /// Whether a round ends here in which an image of some size has stopped growing.
     fn is_stagnant(&mut self, distance: FloatExp) -> bool {
-        let [now, before] = self.round.shares;
+        let [now, before] = self.shares;
         let now = now.max((self.image.radius / distance).to_float());
-        self.round.shares[0] = now;
-        if self.image.index < self.round.ends {
+        self.shares[0] = now;
+        if !self.trap.renew(self.image.index, None) {
             return false;
         }
-        (self.trap, self.round) =
-            (None, Round { ends: 2 * self.image.index + 16, shares: [0.0, now] });
+        self.shares = [0.0, now];
         (INHERITED_ERROR..before * 1.1).contains(&now)
     }
 
