@@ -6,7 +6,7 @@ use super::draft::Draft;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result, refuse};
 use crate::base::text::excerpt;
-use crate::figure::escape::{Archive, Extent, Orbit};
+use crate::figure::escape::{Archive, Coverage, RefOrbit};
 use crate::output::closing::Durability;
 use crate::output::png::chunk::{self, Chunk};
 use std::fs::File;
@@ -28,12 +28,12 @@ struct Record {
 }
 
 impl Record {
-    fn of(orbit: &Orbit) -> Self {
+    fn of(orbit: &RefOrbit) -> Self {
         let (is_critical, depth) = (orbit.is_critical(), orbit.depth);
         Self { is_critical, depth, name: orbit.name(), bytes: orbit.to_bytes() }
     }
 
-    fn is_of(&self, orbit: &Orbit, name: &str) -> bool {
+    fn is_of(&self, orbit: &RefOrbit, name: &str) -> bool {
         self.depth == orbit.depth && self.name == name
     }
 }
@@ -76,7 +76,7 @@ impl ReferenceFile {
 
     /// Reads the file's orbits. Refuses a file of another kind or scene, which must not be
     /// replaced.
-    fn records(&self, orbit: &Orbit, name: &str, context: &Context) -> Result<Vec<Record>> {
+    fn records(&self, orbit: &RefOrbit, name: &str, context: &Context) -> Result<Vec<Record>> {
         let contents = match File::open(&self.path) {
             Ok(file) => read(&mut BufReader::new(file), fingerprint(context)?),
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
@@ -104,12 +104,17 @@ impl ReferenceFile {
     }
 
     /// Takes the file's orbit if it is long enough, and returns its last point.
-    fn load(&self, orbit: &mut Orbit, extent: Extent, context: &Context) -> Result<Option<u64>> {
+    fn load(
+        &self,
+        orbit: &mut RefOrbit,
+        coverage: Coverage,
+        context: &Context,
+    ) -> Result<Option<u64>> {
         let (name, path) = (orbit.name(), self.path.display());
         let records = self.records(orbit, &name, context)?;
         let record = records.iter().find(|record| record.is_of(orbit, &name));
         match record.and_then(|record| orbit.restored(&record.bytes)) {
-            Some(kept) if kept.reaches(extent) => {
+            Some(kept) if kept.reaches(coverage) => {
                 let last = kept.last;
                 if last > orbit.last {
                     *orbit = kept;
@@ -126,7 +131,7 @@ impl ReferenceFile {
         Draft::private(&self.path).map(|_| None)
     }
 
-    fn save(&self, orbit: &Orbit, context: &Context) -> Result<()> {
+    fn save(&self, orbit: &RefOrbit, context: &Context) -> Result<()> {
         // Another run may have added orbits to the file meanwhile, so it is read again.
         let (name, silent) = (orbit.name(), Context { on_warning: &|_| {}, ..context.clone() });
         let mut records = self.records(orbit, &name, &silent)?;
@@ -140,23 +145,22 @@ impl ReferenceFile {
 }
 
 impl Archive for ReferenceFile {
-    fn extend(&self, orbit: &mut Orbit, extent: Extent, context: &Context) -> Result<()> {
+    fn extend(&self, orbit: &mut RefOrbit, coverage: Coverage, context: &Context) -> Result<()> {
         let mut wanted = self.wanted.lock().unwrap_or_else(PoisonError::into_inner);
         let (is_critical, name, depth) = (orbit.is_critical(), orbit.name(), orbit.depth);
         let same_kind = wanted.iter().position(|wanted| wanted.is_critical == is_critical);
         let mut kept = match same_kind.map(|place| &wanted[place]) {
             // As a Julia set's constant moves, each frame has orbits that no other can use.
-            Some(earlier) if earlier.name != name => return orbit.extend(extent, context),
+            Some(earlier) if earlier.name != name => return orbit.extend(coverage, context),
             // An orbit with a frontier was computed in this run, and extending it beats loading.
             Some(earlier)
-                if earlier.depth == depth
-                    && (orbit.frontier.is_some() || orbit.reaches(extent)) =>
+                if earlier.depth == depth && (orbit.state.is_some() || orbit.reaches(coverage)) =>
             {
                 earlier.kept
             }
-            _ => self.load(orbit, extent, context)?,
+            _ => self.load(orbit, coverage, context)?,
         };
-        orbit.extend(extent, context)?;
+        orbit.extend(coverage, context)?;
         if kept < Some(orbit.last) {
             self.save(orbit, context)?;
             kept = Some(orbit.last);
@@ -170,7 +174,7 @@ impl Archive for ReferenceFile {
 /// A checksum of some test orbits. A release with other arithmetic has another checksum, and its
 /// orbits are not used, because they would change a picture's bytes.
 fn fingerprint(context: &Context) -> Result<u32> {
-    let specimens = Orbit::specimens(&Context { on_progress: &|_| {}, ..context.clone() })?;
+    let specimens = RefOrbit::specimens(&Context { on_progress: &|_| {}, ..context.clone() })?;
     Ok(specimens.iter().fold(0, |sum, orbit| crc32(sum, &orbit.to_bytes())))
 }
 
@@ -235,15 +239,15 @@ fn is_all_zeros(input: &mut impl Read) -> io::Result<bool> {
 #[cfg(feature = "internals")]
 pub fn readings(mut bytes: &[u8]) -> usize {
     let context = Context::default();
-    let (specimens, fingerprint) = (Orbit::specimens(&context), fingerprint(&context));
+    let (specimens, fingerprint) = (RefOrbit::specimens(&context), fingerprint(&context));
     let mut orbits = 0;
     for specimen in specimens.expect("nothing cancels it") {
         // Random bytes would never have the right first point, so they perturb a real orbit.
         let mut spliced = specimen.to_bytes();
         spliced.iter_mut().zip(bytes).for_each(|(byte, change)| *byte ^= change);
         if let Some(orbit) = specimen.restored(&spliced) {
-            let mut playback = orbit.playback();
-            (0..orbit.last.min(1000)).for_each(|_| playback.advance());
+            let mut decompressor = orbit.decompressor();
+            (0..orbit.last.min(1000)).for_each(|_| decompressor.advance());
             orbits += 1;
         }
     }

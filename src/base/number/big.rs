@@ -22,7 +22,7 @@ const GUARD: i64 = 2;
 pub struct BigComplex {
     re: Vec<f64>,
     im: Vec<f64>,
-    /// Where in the rows the first digit is that is not zero in both.
+    /// The index of the first digit that is nonzero in either row.
     first: usize,
     len: usize,
     top: i64,
@@ -101,12 +101,12 @@ pub struct BigArithmetic {
     /// The most digits for which a product's sums are exact.
     capacity: usize,
     sums: [Vec<f64>; 2],
-    /// A number while its power is being taken.
+    /// Scratch space for the base while a power is being computed.
     base: BigComplex,
 }
 
 impl BigArithmetic {
-    /// For results of up to `bits` bits, from their first to their last.
+    /// Makes an arithmetic for results of up to `bits` significant bits.
     pub fn new(bits: usize, level: Level) -> Self {
         // A sum has two products for each digit, and digits reach a little past half the radix.
         let capacity = |digit_bits: u32| (15 << (54 - 2 * digit_bits)) / 16;
@@ -144,7 +144,7 @@ impl BigArithmetic {
         addend: Option<&BigComplex>,
         places: i64,
     ) {
-        self.operate(x, Factor::Other(factor), addend, places);
+        self.operate(x, Multiplier::Other(factor), addend, places);
     }
 
     /// `x` ← `x`^`exponent` + `addend`, for an exponent of at least 2.
@@ -163,9 +163,9 @@ impl BigArithmetic {
         }
         for bit in (0..exponent.ilog2()).rev() {
             let (is_odd, addend) = (exponent >> bit & 1 == 1, addend.filter(|_| bit == 0));
-            self.operate(x, Factor::Itself, addend.filter(|_| !is_odd), places);
+            self.operate(x, Multiplier::Itself, addend.filter(|_| !is_odd), places);
             if is_odd {
-                self.operate(x, Factor::Base, addend, places);
+                self.operate(x, Multiplier::Base, addend, places);
             }
         }
     }
@@ -173,14 +173,14 @@ impl BigArithmetic {
     fn operate(
         &mut self,
         x: &mut BigComplex,
-        factor: Factor,
+        factor: Multiplier,
         addend: Option<&BigComplex>,
         places: i64,
     ) {
         let factor = match factor {
-            Factor::Itself => None,
-            Factor::Base => Some(&self.base),
-            Factor::Other(factor) => Some(factor),
+            Multiplier::Itself => None,
+            Multiplier::Base => Some(&self.base),
+            Multiplier::Other(factor) => Some(factor),
         };
         let (bits, other) = (i64::from(self.digit_bits), factor.unwrap_or(x));
         let product_top = (x.len > 0 && other.len > 0).then_some(x.top + other.top);
@@ -227,13 +227,13 @@ impl BigArithmetic {
     }
 }
 
-enum Factor<'a> {
+enum Multiplier<'a> {
     Itself,
     Base,
     Other(&'a BigComplex),
 }
 
-/// From the last digit to the first.
+/// Splits an integer into signed digits of `bits` bits, the least significant first.
 fn signed_digits(value: &IBig, bits: i64) -> Vec<f64> {
     let sign = if *value < IBig::ZERO { -1 } else { 1 };
     let bytes = value.unsigned_abs().to_le_bytes();
@@ -264,7 +264,7 @@ fn multiply<S: Simd>(
     for first in (0..len.min(x.len + y.len)).step_by(width) {
         // Digit j of x meets digit k − j of y in sum k. A square takes each pair once, and so
         // has a last stretch in which the tile's sums end one after another.
-        let mut tile = Tile { simd, sums: [[zero; 4]; TILE], x, y, first };
+        let mut tile = ProductTile { simd, sums: [[zero; 4]; TILE], x, y, first };
         let start = (first + 1).saturating_sub(y.len);
         if factor.is_some() {
             tile.add::<false>(start, (first + width).min(x.len));
@@ -284,9 +284,9 @@ fn multiply<S: Simd>(
 }
 
 /// Some neighbouring sums of a product, from sum `first` on.
-struct Tile<'a, S: Simd> {
+struct ProductTile<'a, S: Simd> {
     simd: S,
-    /// Of re·re, im·im, re·im and im·re.
+    /// The sums of re·re, im·im, re·im and im·re.
     sums: [[Lanes<S>; 4]; TILE],
     x: &'a BigComplex,
     y: &'a BigComplex,
@@ -303,7 +303,7 @@ static WEIGHTS: [f64; 2 * PAD] = {
     weights
 };
 
-impl<S: Simd> Tile<'_, S> {
+impl<S: Simd> ProductTile<'_, S> {
     /// Adds the products with the digits of x from `start` to `end`.
     #[inline(always)]
     fn add<const WEIGHTED: bool>(&mut self, start: usize, end: usize) {
@@ -342,7 +342,7 @@ fn exact<S: Simd>(a: Lanes<S>, b: Lanes<S>, c: Lanes<S>) -> Lanes<S> {
     if const { Lanes::<S>::IS_SCALAR } { a * b + c } else { a.mul_add(b, c) }
 }
 
-/// Passes what each sum has over half the radix to the one before it, all at once.
+/// Carries each sum's excess over half the radix into the next higher digit, all at once.
 #[inline(always)]
 fn carry<S: Simd>(simd: S, rows: &mut [Vec<f64>; 2], len: usize, radix: f64) {
     let (lanes, inverse) = (Lanes::<S>::LEN, 1.0 / radix);
@@ -371,7 +371,7 @@ mod tests {
         [a * c - b * d, a * d + b * c]
     }
 
-    /// The same at every level.
+    /// Computes a result at every SIMD level, which must all agree.
     fn compute(
         bits: usize,
         places: usize,

@@ -11,7 +11,7 @@ pub struct Double {
 }
 
 impl Double {
-    /// The exact sum.
+    /// The exact sum of two floats, by Knuth's TwoSum.
     #[inline(always)]
     pub fn sum(a: f64, b: f64) -> Self {
         let high = a + b;
@@ -19,7 +19,7 @@ impl Double {
         Self { high, low: (a - (high - from_b)) + (b - from_b) }
     }
 
-    /// Times a power of two.
+    /// Multiplies by `factor`, which must be a power of two for the result to be exact.
     #[inline(always)]
     pub fn scaled(self, factor: f64) -> Self {
         Self { high: self.high * factor, low: self.low * factor }

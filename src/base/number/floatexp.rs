@@ -1,4 +1,4 @@
-//! Floats with an exponent of their own, for the sizes past 1e±308 that deep zooms meet.
+//! Floatexp: a float with a separate exponent, for the sizes past 1e±308 that deep zooms meet.
 
 use super::{Float, Real};
 use std::cmp::Ordering;
@@ -61,7 +61,7 @@ impl FloatExp {
         Self::new((self.mantissa * (self.exponent - 2.0 * half + 1.0)).sqrt(), half)
     }
 
-    /// To a whole power below a thousand.
+    /// Raises the number to a whole power, which must be below a thousand.
     #[inline(always)]
     pub fn powi(self, power: u32) -> Self {
         let mantissa = (0..power).fold(1.0, |product, _| product * self.mantissa);

@@ -34,7 +34,7 @@ impl Scaled {
     pub const ZERO: Self = Self { mantissa: Cx::ZERO, exponent: FloatExp::ZERO.exponent };
     pub const ONE: Self = Self { mantissa: Cx::ONE, exponent: 0.0 };
 
-    /// Of a normalised number.
+    /// The absolute value. The number must be normalised.
     #[inline(always)]
     pub fn magnitude(self) -> FloatExp {
         FloatExp::new(self.mantissa.norm_sqr().sqrt(), self.exponent)

@@ -9,7 +9,7 @@ pub const MAX_LANES: usize = 8;
 /// Adding this to a whole number below 2^51 leaves that number in the low bits of the sum.
 const INTEGER_BIAS: f64 = (3u64 << 51) as f64;
 
-/// The numbers of the lanes in a set.
+/// The indices of the lanes whose bits are set.
 #[inline(always)]
 pub fn lanes_in(mut set: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
@@ -35,9 +35,9 @@ pub struct Mask<S: Simd>(S::mask64s);
 
 impl<S: Simd> Lanes<S> {
     pub const LEN: usize = S::f64s::LEN;
-    /// Whether this is the level of last resort, for which no loop is worth specialising.
+    /// Whether this is the scalar fallback, for which no loop is worth specialising.
     pub const IS_SCALAR: bool = Self::LEN == 2 && !cfg!(target_arch = "aarch64");
-    /// AVX-512 and NEON have; AVX2 has 16.
+    /// Whether the level has 32 vector registers, as AVX-512 and NEON do. AVX2 has 16.
     pub const HAS_32_REGISTERS: bool = Self::LEN == 8 || cfg!(target_arch = "aarch64");
 
     #[inline(always)]

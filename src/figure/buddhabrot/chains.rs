@@ -4,28 +4,28 @@
 //! enter the view. Those c lie in patches that are far apart, and a chain hardly ever leaves its
 //! own. So each batch finds a new population, and their errors average out.
 
-use super::orbits::{Approach, Orbits};
+use super::orbits::{OrbitBatch, ViewApproach};
 use super::strata::{AREA, Probes};
 use crate::base::error::{Result, refuse};
 use crate::base::number::{Cx, Random};
 use crate::base::tracker::Task;
 use crate::raster::sum::{Bins, GridCamera};
 
-/// Chains in a population.
+/// The number of Markov chains in a population.
 const CHAINS: usize = 2048;
 /// Populations in a round, one to a batch.
 pub const PARTS: usize = 8;
-/// The chains that survive each closing in, and the moves that then part their copies.
+/// The chains that survive each level of subset simulation, and the moves that part their copies.
 const SURVIVORS: usize = CHAINS / 4;
 const MOVES: usize = 8;
-/// Enough to close in on the finest view that `f64` has.
-const MAX_CLOSINGS: usize = 64;
-/// Populations that measure the typical area.
+/// Enough levels to reach the finest view that `f64` can draw.
+const MAX_LEVELS: usize = 64;
+/// The number of trial populations from which the typical area is estimated.
 const TRIALS: usize = 3;
 /// The most work that a population does, in units of a typical one's.
 const MOST_EFFORT: f64 = 8.0;
 /// The lengths of moves, in widths of a patch. The short ones suit the filaments of long orbits.
-const STRIDES: [f64; 8] = [2.0, 1.0, 1.0, 0.5, 0.5, 0.125, 1.0 / 64.0, 1.0 / 1024.0];
+const MUTATION_SIZES: [f64; 8] = [2.0, 1.0, 1.0, 0.5, 0.5, 0.125, 1.0 / 64.0, 1.0 / 1024.0];
 
 pub struct Chains {
     probes_in_square: usize,
@@ -36,7 +36,7 @@ pub struct Chains {
 }
 
 impl Chains {
-    pub fn new(probes: &Probes, orbits: &mut Orbits, camera: &GridCamera) -> Result<Self> {
+    pub fn new(probes: &Probes, orbits: &mut OrbitBatch, camera: &GridCamera) -> Result<Self> {
         let (probes_in_square, mut random) = (probes.in_square_for(SURVIVORS), Random::new(0, 1));
         orbits.worker.tracker.begin(Task::FindingOrbits, 1);
         let trials = orbits.worker.tracker.each(0..TRIALS);
@@ -65,7 +65,7 @@ impl Chains {
         &self,
         [part, parts, rounds]: [usize; 3],
         mut random: Random,
-        orbits: &mut Orbits,
+        orbits: &mut OrbitBatch,
         camera: &GridCamera,
         bins: &mut Bins,
     ) {
@@ -84,7 +84,7 @@ impl Chains {
                 if orbits.worker.is_cancelled() {
                     return;
                 }
-                population.wander(&mut random, orbits, camera);
+                population.mutate(&mut random, orbits, camera);
                 population.count(orbits);
                 orbits.draw(camera, &[0; CHAINS], bins);
             }
@@ -94,9 +94,9 @@ impl Chains {
 
 /// Chains that are spread evenly over the c whose orbits come within reach of the view.
 struct Population {
-    chains: Vec<(Cx, Approach)>,
+    chains: Vec<(Cx, ViewApproach)>,
     reach: f32,
-    /// The area of all those c.
+    /// The area of the set of c that the chains are spread over.
     area: f64,
     /// The moves that each chain has been offered.
     moves: usize,
@@ -108,20 +108,20 @@ impl Population {
     fn find(
         probes_in_square: usize,
         random: &mut Random,
-        orbits: &mut Orbits,
+        orbits: &mut OrbitBatch,
         camera: &GridCamera,
     ) -> Option<Self> {
         let probes = Probes::new(probes_in_square, random, orbits, camera);
         let chains = probes.points.into_iter().zip(probes.approaches).collect();
         let mut population = Self { chains, reach: f32::MAX, area: AREA, moves: 0 };
         let mut widest = None;
-        for _ in 0..MAX_CLOSINGS {
-            population.close_in(random, orbits, camera)?;
+        for _ in 0..MAX_LEVELS {
+            population.next_level(random, orbits, camera)?;
             // The reach shrinks by about the same factor each time.
             let halvings = libm::log2(population.reach.into());
             let widest = *widest.get_or_insert(halvings);
             orbits.worker.tracker.tell(|| 1.0 - (halvings + 1.0) / (widest + 1.0));
-            (0..MOVES).for_each(|_| population.wander(random, orbits, camera));
+            (0..MOVES).for_each(|_| population.mutate(random, orbits, camera));
             if population.reach == 1.0 {
                 return Some(population);
             }
@@ -129,11 +129,11 @@ impl Population {
         None
     }
 
-    /// Fails if no chain is left.
-    fn close_in(
+    /// Shrinks the reach to fit the best chains, and copies those. Returns `None` if none is left.
+    fn next_level(
         &mut self,
         random: &mut Random,
-        orbits: &mut Orbits,
+        orbits: &mut OrbitBatch,
         camera: &GridCamera,
     ) -> Option<()> {
         let mut distances: Vec<f32> = self.chains.iter().map(|(_, own)| own.distance).collect();
@@ -153,21 +153,23 @@ impl Population {
         Some(())
     }
 
-    fn count(&self, orbits: &mut Orbits) {
+    fn count(&self, orbits: &mut OrbitBatch) {
         orbits.set(self.chains.iter().map(|&(c, _)| c));
         orbits.count();
     }
 
-    /// Offers each chain a move inside a square around it, as wide as suits its patch.
-    fn wander(&mut self, random: &mut Random, orbits: &mut Orbits, camera: &GridCamera) {
+    /// Proposes a Metropolis–Hastings move for each chain, in a square scaled to its patch.
+    fn mutate(&mut self, random: &mut Random, orbits: &mut OrbitBatch, camera: &GridCamera) {
         self.moves += 1;
         let window = 2.0 * f64::from(self.reach) * camera.middle[0].max(camera.middle[1])
             / camera.cells_per_unit_area().sqrt();
-        let patch = |own: &Approach| (window / f64::from(own.slope)).min(1.0);
+        let patch = |own: &ViewApproach| (window / f64::from(own.slope)).min(1.0);
         let offsets: Vec<Cx> =
             (0..CHAINS).map(|_| Cx::new(random.unit() - 0.5, random.unit() - 0.5)).collect();
         orbits.set(self.chains.iter().zip(&offsets).map(|((c, own), offset)| {
-            *c + offset.scale(patch(own) * STRIDES[random.next_bits() as usize % STRIDES.len()])
+            *c + offset.scale(
+                patch(own) * MUTATION_SIZES[random.next_bits() as usize % MUTATION_SIZES.len()],
+            )
         }));
         orbits.count();
         for (index, offered) in orbits.approaches(camera, self.reach).into_iter().enumerate() {
@@ -175,8 +177,8 @@ impl Population {
             let (chain, Cx { re, im }) = (&mut self.chains[index], offsets[index]);
             let widening = patch(&offered) / patch(&chain.1);
             let can_return = 2.0 * re.abs().max(im.abs()) <= widening;
-            let is_lucky = random.unit() * widening * widening < 1.0;
-            if offered.distance <= self.reach && can_return && is_lucky {
+            let is_accepted = random.unit() * widening * widening < 1.0;
+            if offered.distance <= self.reach && can_return && is_accepted {
                 *chain = (Cx::new(orbits.points.re[index], orbits.points.im[index]), offered);
             }
         }

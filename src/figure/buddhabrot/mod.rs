@@ -1,7 +1,8 @@
 //! The Buddhabrot: how often the orbits that escape from the Mandelbrot set pass each pixel.
 //!
-//! A sampler chooses the points c ([`strata`] for a wide view, [`chains`] for a close one), and
-//! their [`orbits`] are summed.
+//! That density is an integral over c, estimated by weighting each orbit with the area that it
+//! stands for. [`strata`] chooses the points c for a wide view and [`chains`] for a close one,
+//! [`orbits`] plots them, and [`tone`] turns the sums into colours.
 
 mod chains;
 mod orbits;
@@ -23,14 +24,14 @@ use crate::raster::sum::{
     PackedInk, Response, Scatter, ScatterPlan, Sums,
 };
 use chains::{Chains, PARTS};
-use orbits::{Lengths, Orbits};
+use orbits::{Lengths, OrbitBatch};
 use settings::Settings;
 use std::cmp::Reverse;
 use std::sync::Arc;
 use strata::{Probes, Strata};
 
 const WHOLE: Rect = Rect { min: [-2.0, -1.5], max: [1.2, 1.5] };
-/// A view that a smaller share of the drawn orbits enters is a close one.
+/// A view counts as close if less than this fraction of the drawn orbits enters it.
 const CLOSE: f64 = 0.015;
 const PROBES_IN_SQUARE: usize = 2;
 const MAX_ORBITS: f64 = 1e14;
@@ -55,7 +56,7 @@ struct Buddhabrot {
     /// Each sweep is [`PARTS`] batches, which together sample everything for this many rounds.
     sweeps: u64,
     rounds: usize,
-    /// What the survey found that a round adds to the counts of the cells.
+    /// The survey's estimate of what one round adds to the counts of all the cells.
     count_in_round: f64,
 }
 
@@ -81,7 +82,7 @@ pub fn plan(
     let grid = footprints.grid(viewport.size);
     let camera = grid.camera(&viewport);
 
-    let mut orbits = Orbits::new(lengths, context.worker.clone());
+    let mut orbits = OrbitBatch::new(lengths, context.worker.clone());
     let probes = Probes::new(PROBES_IN_SQUARE, &mut Random::new(0, 0), &mut orbits, &camera);
     let is_close = (probes.within(1.0) as f64) < CLOSE * probes.within(f32::MAX) as f64;
     // The orbits that a wide view favours are long, and each makes many more marks.
@@ -138,7 +139,7 @@ impl Sampler {
         &self,
         work: [usize; 3],
         random: Random,
-        orbits: &mut Orbits,
+        orbits: &mut OrbitBatch,
         camera: &GridCamera,
         bins: &mut Bins,
     ) {
@@ -149,7 +150,7 @@ impl Sampler {
     }
 
     /// Draws a small picture. Returns its brightest densities, and a round's total count.
-    fn survey(&self, orbits: &mut Orbits, camera: &GridCamera) -> Result<([f64; 3], f64)> {
+    fn survey(&self, orbits: &mut OrbitBatch, camera: &GridCamera) -> Result<([f64; 3], f64)> {
         orbits.worker.tracker.begin(Task::Surveying, 1);
         let middle = [f64::from(SURVEY_SIDE) / 2.0; 2];
         let basis = camera
@@ -193,7 +194,7 @@ impl Scatter for Buddhabrot {
     }
 
     fn plotter(&self, worker: Worker) -> BatchPlotter<'_> {
-        let mut orbits = Orbits::new(self.lengths, worker);
+        let mut orbits = OrbitBatch::new(self.lengths, worker);
         Box::new(move |batch, bins| {
             let work = [batch as usize % PARTS, PARTS, self.rounds];
             self.sampler.draw(work, Random::new(self.seed, batch), &mut orbits, &self.camera, bins);

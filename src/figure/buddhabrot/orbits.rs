@@ -15,7 +15,7 @@ const PAIRS: usize = 2;
 const MOST_IN_BLOCK: usize = PAIRS * 2 * MAX_LANES;
 /// Neighbouring orbits up to this long differ too little in length to be worth sorting.
 const SHORT: f64 = 12.0;
-/// Marks that are handed over at once.
+/// The number of orbit points that are passed to the bins at once.
 const MARKS: usize = 256;
 /// An orbit's weight is a power of two below this one.
 pub const WEIGHT_LEVELS: usize = 7;
@@ -28,7 +28,7 @@ pub struct Lengths {
     pub limits: [u32; 3],
 }
 
-/// By the weight's power of two, then by the set of colours.
+/// The table of inks, indexed by 8 times the weight's exponent plus a bit for each colour.
 pub fn inks() -> Vec<PackedInk> {
     let ink = |index: u32| {
         let weight: u32 = 1 << (index / 8);
@@ -39,15 +39,15 @@ pub fn inks() -> Vec<PackedInk> {
 
 /// How an orbit passes the view.
 #[derive(Clone, Copy)]
-pub struct Approach {
-    /// How near it comes to the middle of the grid, where the edge is at 1.
+pub struct ViewApproach {
+    /// The orbit's least distance from the middle of the grid, in units that put the edge at 1.
     pub distance: f32,
     /// About |dz/dc|, at the first step that is within reach.
     pub slope: f32,
 }
 
 /// One worker's list of points c, and its scratch space.
-pub struct Orbits {
+pub struct OrbitBatch {
     pub points: Cx<Vec<f64>>,
     pub worker: Worker,
     lengths: Lengths,
@@ -59,7 +59,7 @@ pub struct Orbits {
     long: Vec<u64>,
 }
 
-impl Orbits {
+impl OrbitBatch {
     pub fn new(lengths: Lengths, worker: Worker) -> Self {
         let counter = Counter::new(lengths.limits.into_iter().fold(0, u32::max));
         let points = Cx { re: Vec::new(), im: Vec::new() };
@@ -111,8 +111,8 @@ impl Orbits {
         dispatch!(self.worker.level, simd => self.draw_on(simd, camera, levels, bins));
     }
 
-    /// One for each orbit that was counted. An orbit that is not drawn is infinitely far.
-    pub fn approaches(&self, camera: &GridCamera, reach: f32) -> Vec<Approach> {
+    /// How each counted orbit passes the view. An orbit that is not drawn is infinitely far.
+    pub fn approaches(&self, camera: &GridCamera, reach: f32) -> Vec<ViewApproach> {
         dispatch!(self.worker.level, simd => self.approaches_on(simd, camera, reach))
     }
 
@@ -122,7 +122,7 @@ impl Orbits {
             let lanes = Singles::<S>::LEN;
             let ([mut xs, mut ys, mut inks], mut len) = ([[0.0; MARKS]; 3], 0);
             for keys in self.short.chunks(PAIRS * lanes) {
-                let mut block = Block::new(simd, &self.points, keys);
+                let mut block = OrbitBlock::new(simd, &self.points, keys);
                 let mut weights = [0.0; MOST_IN_BLOCK];
                 for (weight, &key) in weights.iter_mut().zip(keys) {
                     *weight = f32::from(8 * levels[key as u32 as usize]);
@@ -160,12 +160,17 @@ impl Orbits {
     }
 
     #[inline(never)]
-    fn approaches_on<S: Simd>(&self, simd: S, camera: &GridCamera, reach: f32) -> Vec<Approach> {
-        let far = Approach { distance: f32::INFINITY, slope: 1.0 };
+    fn approaches_on<S: Simd>(
+        &self,
+        simd: S,
+        camera: &GridCamera,
+        reach: f32,
+    ) -> Vec<ViewApproach> {
+        let far = ViewApproach { distance: f32::INFINITY, slope: 1.0 };
         let mut approaches = vec![far; self.points.re.len()];
         let (lanes, [across, down]) = (Singles::<S>::LEN, camera.middle.map(|half| 1.0 / half));
         vectorized!(simd => for keys in self.short.chunks(PAIRS * lanes) {
-            let mut block = Block::new(simd, &self.points, keys);
+            let mut block = OrbitBlock::new(simd, &self.points, keys);
             let mut least = [block.counts[0].constant(f64::INFINITY); PAIRS];
             let (mut slopes, mut derivatives) = (least, block.z);
             for step in 1..block.longest {
@@ -190,7 +195,7 @@ impl Orbits {
             }
             for (place, &key) in keys.iter().enumerate() {
                 let [distance, slope] = [least, slopes].map(|pairs| pairs[place / lanes].as_slice()[place % lanes]);
-                approaches[key as u32 as usize] = Approach { distance, slope };
+                approaches[key as u32 as usize] = ViewApproach { distance, slope };
             }
         });
         approaches
@@ -198,14 +203,14 @@ impl Orbits {
 }
 
 /// Orbits that are replayed together. An empty lane has a count of zero.
-struct Block<S: Simd> {
+struct OrbitBlock<S: Simd> {
     z: [Cx<Lanes<S>>; 2 * PAIRS],
     c: [Cx<Lanes<S>>; 2 * PAIRS],
     counts: [Singles<S>; PAIRS],
     longest: u32,
 }
 
-impl<S: Simd> Block<S> {
+impl<S: Simd> OrbitBlock<S> {
     #[inline(always)]
     fn new(simd: S, points: &Cx<Vec<f64>>, keys: &[u64]) -> Self {
         let mut gathered = Cx { re: [0.0; MOST_IN_BLOCK], im: [0.0; MOST_IN_BLOCK] };

@@ -4,7 +4,7 @@
 //! densely, one whose orbits miss the view thinly, and each orbit is weighted to make up for it.
 //! Inside a square, the points are spread more evenly than chance would spread them.
 
-use super::orbits::{Approach, Orbits, WEIGHT_LEVELS};
+use super::orbits::{OrbitBatch, ViewApproach, WEIGHT_LEVELS};
 use crate::base::number::{Cx, Random};
 use crate::raster::sum::{Bins, GridCamera};
 
@@ -18,13 +18,13 @@ const MOST_IN_SQUARE: usize = 16;
 const GROUP: usize = 4096;
 /// The steps of Roberts's R2 sequence, in 2⁶⁴ths of a square's side.
 const STEPS: [u64; 2] = [0xc13f_a9a9_02a6_328f, 0x91e1_0da5_c79e_7b1d];
-/// The greatest weight's power of two.
+/// The exponent of the greatest weight, which the most thinly sampled squares get.
 const THINNEST: u8 = WEIGHT_LEVELS as u8 - 1;
 
-/// Orbits from all over the upper half plane.
+/// Trial orbits from all over the upper half plane, which show where to sample.
 pub struct Probes {
     pub points: Vec<Cx>,
-    pub approaches: Vec<Approach>,
+    pub approaches: Vec<ViewApproach>,
     counts: Vec<f64>,
     in_square: usize,
 }
@@ -33,7 +33,7 @@ impl Probes {
     pub fn new(
         in_square: usize,
         random: &mut Random,
-        orbits: &mut Orbits,
+        orbits: &mut OrbitBatch,
         camera: &GridCamera,
     ) -> Self {
         let probe =
@@ -54,7 +54,7 @@ impl Probes {
         (drawn * self.in_square).div_ceil(self.within(f32::MAX).max(1)).min(MOST_IN_SQUARE)
     }
 
-    /// The power of two of the weight of a square's orbits, by its own probes and its neighbours'.
+    /// The exponent of the weight for a square's orbits, judged by its own and its neighbours' probes.
     fn level(&self, square: usize) -> u8 {
         let around = |at: usize, len: usize| at.saturating_sub(1)..len.min(at + 2);
         let (mut longest, mut is_near, mut has_inside, mut has_outside) =
@@ -115,7 +115,7 @@ impl Strata {
         &self,
         [part, parts, rounds]: [usize; 3],
         mut random: Random,
-        orbits: &mut Orbits,
+        orbits: &mut OrbitBatch,
         camera: &GridCamera,
         bins: &mut Bins,
     ) {

@@ -5,11 +5,11 @@ use crate::compiler::real::{Graph, Term};
 use crate::picture::color::{Color, Tone};
 use crate::raster::sum::Film;
 
-/// The colours of a palette that are blended between.
+/// The number of colours that are taken from a palette, to interpolate between.
 pub const KNOTS: usize = 33;
 
-/// Each density is a share of its `white`. With `knots` the first is drawn in their colours, and
-/// without, the three are red, green and blue.
+/// Builds the tone curve, which divides each density by its white level. With `knots`, the first
+/// density picks among those colours. Without, the three densities are red, green and blue.
 pub fn curve(whites: [f64; 3], gamma: f64, knots: Option<&[Tone]>, background: Color) -> Program {
     let graph = Graph::default();
     let densities: [Term; 4] = graph.inputs();

@@ -34,7 +34,7 @@ pub mod timing;
 pub mod values;
 
 pub use counter::Counter;
-pub use deep::{Archive, Extent, Orbit, OrbitCache, OrbitStore};
+pub use deep::{Archive, Coverage, OrbitCache, OrbitStore, RefOrbit};
 pub use reuse::{Anchor, Reuse, SampleStore};
 
 use crate::base::context::Context;

@@ -1,5 +1,5 @@
-//! Refuses a reference that won't fit, when it is clear that it won't: most end long before their
-//! iteration limit, and take a few bytes for every thousand steps.
+//! Refuses a reference only when memory really runs out. Its size can't be told in advance: most
+//! end long before their iteration limit, and take a few bytes for every thousand steps.
 
 use crate::base::error::{Error, Result};
 

@@ -1,16 +1,18 @@
-//! Zooming past `f64`: one orbit in big numbers, and every pixel as a small difference from it.
-//! docs/deep-zoom.md explains the method.
+//! Deep zooms by perturbation. One reference orbit Z is iterated in big numbers, and each pixel
+//! iterates only its difference δ = z − Z in floats: δ → (Z + δ)^p − Z^p + δc, which for p = 2 is
+//! 2Zδ + δ² + δc. Before δ grows as large as Z, the pixel is rebased: its z becomes a new δ at the
+//! start of the reference. docs/deep-zoom.md explains the method.
 //!
-//! | Stage | Makes | In |
+//! | When | Work | Files, each using only those before it |
 //! |---|---|---|
-//! | Once for a place | the reference orbit | [`orbit`], [`watch`], [`waypoint`], [`cache`], [`archive`] |
-//! | Once for a view | its segments, and the routes into them | [`reference`](mod@reference), [`cursor`], [`skip`], [`segment`], [`route`], [`period`] |
-//! | For each pixel | samples | [`sample`], [`pass`], [`pool`], [`pixels`], [`walk`], [`perturb`], [`looping`], [`replay`] |
+//! | For a location | iterate and keep the reference | [`memory`], [`stability`], [`compression`], [`orbit`], [`archive`] |
+//! | For a view | approximate stretches of it by series | [`scope`], [`rounded`], [`series`], [`segment`], [`pixels`], [`period`], [`table`], [`reference`](mod@reference), [`cache`] |
+//! | For a pixel | iterate, rebase and sample | [`pool`], [`replay`], [`pass`], [`perturb`], [`follow`], [`renormalised`], [`sample`] |
 
 mod archive;
 mod cache;
-mod cursor;
-mod looping;
+mod compression;
+mod follow;
 mod memory;
 mod orbit;
 mod pass;
@@ -19,21 +21,21 @@ mod perturb;
 mod pixels;
 mod pool;
 mod reference;
+mod renormalised;
 mod replay;
-mod route;
+mod rounded;
 mod sample;
 mod scope;
 mod segment;
-mod skip;
+mod series;
+mod stability;
+mod table;
 #[cfg(test)]
 mod tests;
-mod walk;
-mod watch;
-mod waypoint;
 
 pub use archive::Archive;
 pub use cache::{OrbitCache, OrbitStore};
-pub use orbit::{Extent, Orbit};
+pub use orbit::{Coverage, RefOrbit};
 
 use super::channel::{Channel, Request};
 use super::dynamics::Dynamics;
@@ -44,21 +46,21 @@ use crate::base::number::{Cx, FloatExp};
 use crate::base::option::ExactPoint;
 use crate::picture::view::Viewport;
 use orbit::Seed;
-use reference::{Central, Reference};
-use scope::{Scope, Shift};
+use reference::{CentralReference, CriticalReference};
+use scope::{DeltaC, ViewScope};
 use std::sync::Arc;
 
 /// Samples are taken up to this many pixels outside the picture.
 const MARGIN: f64 = 2.0;
-/// The least share of a view's radius that is ever between two samples.
+/// Two samples are never closer than this fraction of the view's radius.
 const FINEST_SHARE: f64 = 1e-6;
 
 #[derive(Clone)]
 pub struct Perturbation {
     power: Power,
-    critical: Arc<Reference>,
-    central: Option<Arc<Central>>,
-    /// A pixel down over a pixel to the right, in the plane.
+    critical: Arc<CriticalReference>,
+    central: Option<Arc<CentralReference>>,
+    /// The step of one pixel down, divided by the step of one pixel right, as complex numbers.
     down_over_right: Cx,
     max_iter: u64,
     /// The square of the bailout radius.
@@ -78,10 +80,10 @@ impl Perturbation {
     ) -> Result<Self> {
         let (pixel, [right, down], worker) = (viewport.pixel, viewport.axes(), &context.worker);
         let axes = [right, down].map(|axis| axis.scale(pixel.mantissa));
-        let offset = Shift { axes, exponent: pixel.exponent };
+        let offset = DeltaC { axes, exponent: pixel.exponent };
         let half_size = viewport.size.map(|side| f64::from(side) / 2.0);
-        // Both are the same for a preview as for its poster, so that they have the same orbit.
-        let radius = offset.reach(half_size);
+        // A preview and its poster have the same radius and narrowness, so they share an orbit.
+        let radius = offset.max_size(half_size);
         let narrowness = viewport.finest_step() / pixel;
 
         let is_julia = dynamics.julia.is_some();
@@ -93,31 +95,31 @@ impl Perturbation {
             varies_c: !is_julia,
         };
         let depth = |finest: FloatExp| -finest.exponent as u32;
-        let extent = |radius| Extent { steps: max_iter, radius };
-        let scope = |end, least| Scope {
+        let coverage = |radius| Coverage { steps: max_iter, radius };
+        let scope = |end, least| ViewScope {
             end,
-            shift: if is_julia { Shift::NONE } else { offset },
+            dc: if is_julia { DeltaC::NONE } else { offset },
             half_size: half_size.map(|half| half + MARGIN),
             least,
             bailout: dynamics.bailout,
-            lead_in: request.memory().into(),
-            watches_closest: request.has(Channel::Closest),
+            observed_steps: request.memory().into(),
+            tracks_closest: request.has(Channel::Closest),
         };
 
         let mut central = None;
         let (mut least, mut finest) = (radius, radius * narrowness);
         if is_julia {
             let orbit = &orbits
-                .orbit(seed(&viewport.center), depth(finest), extent(radius), context)?
+                .orbit(seed(&viewport.center), depth(finest), coverage(radius), context)?
                 .orbit;
-            let scope = scope(orbit.end(extent(radius)), radius);
-            central = Some(Central::new(orbit, &scope, offset, worker)?.into());
+            let scope = scope(orbit.end(coverage(radius)), radius);
+            central = Some(CentralReference::new(orbit, &scope, offset, worker)?.into());
             // Near the critical point, a difference is raised to the power with no c to outweigh it.
             least = (finest * FINEST_SHARE.into()).powi(power.exponent);
             finest = least;
         }
-        let entry = orbits.orbit(seed(c), depth(finest), extent(least), context)?;
-        let critical = entry.reference(scope(entry.orbit.end(extent(least)), least), worker)?;
+        let entry = orbits.orbit(seed(c), depth(finest), coverage(least), context)?;
+        let critical = entry.reference(scope(entry.orbit.end(coverage(least)), least), worker)?;
         Ok(Self {
             power,
             critical,

@@ -1,10 +1,11 @@
-//! One pass over some points: where each pixel starts, where it goes when it is rebased, and what
-//! becomes of it.
+//! The state of one pass over some points, and how it rebases its pixels and stores their results.
 
 use super::Perturbation;
-use super::pixels::{ANY_TASK, Block, Pixels, Task, VECTORS, get, get_complex, vector_of};
-use super::pool::Pool;
-use super::replay::{Checkpoint, Replay};
+use super::pixels::{
+    ANY_TASK, PixelBlock, PixelTask, Pixels, VECTORS, get, get_complex, vector_of,
+};
+use super::pool::BlockPool;
+use super::replay::{ReplayLog, Snapshot};
 use crate::base::brent::Brent;
 use crate::base::context::Worker;
 use crate::base::number::{Cx, Scaled};
@@ -15,35 +16,34 @@ use crate::figure::escape::samples::Samples;
 
 /// log₂ x is never more than this above the straight line between powers of two.
 const LOG2_BULGE: f64 = 0.0861;
-/// Few orbits are rebased this often, unless they are inside.
+/// Cycle detection starts after this many rebasings, which few escaping orbits reach.
 const SUSPECT_REBASINGS: f64 = 32.0;
 
-/// What a pass works on. If its task has a trail, it is the second, and takes its pixels from
-/// `replay`; the first leaves them there.
-pub struct Batch<'a> {
+/// The inputs and outputs of a pass. The first pass writes `replay`, and an observer's reads it.
+pub struct PassData<'a> {
     pub deep: &'a Perturbation,
     pub points: Points<'a>,
     pub samples: &'a mut Samples,
-    pub replay: Option<&'a mut Replay>,
+    pub replay: Option<&'a mut ReplayLog>,
     pub worker: &'a Worker,
 }
 
-pub struct Pass<'a, S: Simd, const TASK: usize> {
+pub struct PixelPass<'a, S: Simd, const TASK: usize> {
     pub simd: S,
-    pub batch: Batch<'a>,
-    pub pool: Pool<S>,
-    pub task: Task,
-    /// How many pixels have been let in.
+    pub data: PassData<'a>,
+    pub pool: BlockPool<S>,
+    pub task: PixelTask,
+    /// The number of pixels that have been started.
     pub started: usize,
-    /// An earlier z for each sample. An orbit that comes back to it, bit for bit, will never
-    /// escape. As in Brent's method, it is replaced after twice as many rebasings each time.
+    /// An earlier z for each sample, with rebasings as the steps of Brent's method. An orbit that
+    /// comes back to its anchor, bit for bit, will never escape.
     pub anchors: Vec<Brent<Scaled>>,
 }
 
-impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
+impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
     #[inline(always)]
-    pub fn task(&self) -> Task {
-        if const { TASK == ANY_TASK } { self.task } else { const { Task::squares(TASK) } }
+    pub fn task(&self) -> PixelTask {
+        if const { TASK == ANY_TASK } { self.task } else { const { PixelTask::squares(TASK) } }
     }
 
     #[inline(always)]
@@ -51,13 +51,13 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
         Lanes::splat(self.simd, value)
     }
 
-    /// Finishes the pixels that have left a route, or sends them to their next.
+    /// Finishes the `leaving` pixels that have ended, and queues the others by the size of z^p.
     #[inline(never)]
-    pub fn rebase(&mut self, block: &mut Block<S>, leaving: u64) {
+    pub fn rebase(&mut self, block: &mut PixelBlock<S>, leaving: u64) {
         let simd = self.simd;
         vectorized!(simd => {
-            let (task, deep) = (self.task(), self.batch.deep);
-            let routes = &deep.critical.routes;
+            let (task, deep) = (self.task(), self.data.deep);
+            let table = &deep.critical.table;
             let (mut escaped, mut ended, mut suspects) = (0, 0, 0);
             let mut sizes = [self.splat(0.0); VECTORS];
             for (i, pixels) in block.iter_mut().enumerate() {
@@ -71,9 +71,9 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
                 suspects |= self.splat(SUSPECT_REBASINGS).le(pixels.rebasings).bits() << first;
                 let (fraction, whole) = (norm + f64::MIN_POSITIVE).split_exponent();
                 let log2_norm = exponent * 2.0 + whole + (fraction - (1.0 - LOG2_BULGE));
-                sizes[i] = routes.size_class(log2_norm * (0.5 * f64::from(task.power.exponent)));
+                sizes[i] = table.size_class(log2_norm * (0.5 * f64::from(task.power.exponent)));
             }
-            if task.trail.is_none() {
+            if task.observer.is_none() {
                 for lane in lanes_in(leaving & suspects & !ended) {
                     ended |= u64::from(self.repeats(&block[vector_of::<S>(lane)], lane)) << lane;
                 }
@@ -83,18 +83,18 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
             }
             for lane in lanes_in(leaving & !ended) {
                 let pixels = &block[vector_of::<S>(lane)];
-                let choice = routes.choices[to_index(get(&sizes[vector_of::<S>(lane)], lane))];
-                let mut route = choice.best as usize;
-                if let Some(trail) = task.trail {
-                    let unobserved = get(&pixels.limit, lane) - get(&pixels.count, lane) - f64::from(trail.0.memory());
-                    if routes.list[route].skips_past(unobserved) {
-                        route = choice.entry as usize;
+                let choice = table.choices[to_index(get(&sizes[vector_of::<S>(lane)], lane))];
+                let mut row = choice.best as usize;
+                if let Some(observer) = task.observer {
+                    let unobserved = get(&pixels.limit, lane) - get(&pixels.count, lane) - f64::from(observer.0.memory());
+                    if table.list[row].skips_past(unobserved) {
+                        row = choice.prefix as usize;
                     }
-                } else if let Some(replay) = &mut self.batch.replay {
+                } else if let Some(replay) = &mut self.data.replay {
                     let (z, count) = (pixels.z_of(lane), get(&pixels.count, lane));
-                    replay.pass(to_index(get(&pixels.index, lane)), Checkpoint { z, count, route });
+                    replay.pass(to_index(get(&pixels.index, lane)), Snapshot { z, count, row });
                 }
-                self.pool.put(route, pixels, lane, task);
+                self.pool.put(row, pixels, lane, task);
             }
         });
     }
@@ -103,7 +103,7 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
     fn repeats(&mut self, pixels: &Pixels<S>, lane: usize) -> bool {
         if self.anchors.is_empty() {
             let unset = Brent::new(Scaled { exponent: f64::NAN, ..Scaled::ZERO });
-            self.anchors = vec![unset; self.batch.points.len()];
+            self.anchors = vec![unset; self.data.points.len()];
         }
         let (z, brent) = (pixels.z_of(lane), &mut self.anchors[to_index(get(&pixels.index, lane))]);
         let repeats = z == brent.anchor;
@@ -111,21 +111,21 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
         repeats
     }
 
-    /// Stores the results of some pixels, of which those that have not escaped are inside.
+    /// Stores the results of the `ended` pixels. Those that are not in `escaped` are inside.
     #[inline(never)]
-    pub fn finish(&mut self, block: &Block<S>, ended: u64, escaped: u64) {
+    pub fn finish(&mut self, block: &PixelBlock<S>, ended: u64, escaped: u64) {
         let simd = self.simd;
         vectorized!(simd => for (i, pixels) in block.iter().enumerate() {
             let (task, first) = (self.task(), i * Lanes::<S>::LEN);
-            let Batch { deep, samples, replay, .. } = &mut self.batch;
+            let PassData { deep, samples, replay, .. } = &mut self.data;
             let unit = pixels.z.exponent.power_of_two();
             let (z, [right, down]) = (pixels.z.mantissa.scale(unit), pixels.tangents);
             let down = if task.tangents == 1 { right * right.constant(deep.down_over_right) } else { down };
             let (norm, gradient) = (z.norm_sqr(), Cx::new(z.dot(right), z.dot(down)).scale(unit));
             for lane in lanes_in(ended >> first & ((1 << Lanes::<S>::LEN) - 1)) {
                 let index = to_index(get(&pixels.index, lane));
-                if let Some((_, [_, previous])) = task.trail {
-                    samples[previous].set(index, get(&pixels.trail, lane));
+                if let Some((_, [_, previous])) = task.observer {
+                    samples[previous].set(index, get(&pixels.observed, lane));
                     continue;
                 }
                 let (count, has_escaped) = (get(&pixels.count, lane), escaped >> (first + lane) & 1 == 1);

@@ -1,7 +1,7 @@
-//! Perturbed steps, one by one: the runs of a reference that can't be skipped.
+//! Plain perturbation, δ → (Z + δ)^p − Z^p + δc, for the runs of steps that no series covers.
 
-use super::pass::Pass;
-use super::pixels::{ANY_TASK, Block, VECTORS};
+use super::pass::PixelPass;
+use super::pixels::{ANY_TASK, PixelBlock, VECTORS};
 use super::segment::Units;
 use crate::base::number::{Cx, Float, Real};
 use crate::base::simd::{Lanes, Simd, vectorized};
@@ -10,14 +10,21 @@ use crate::figure::escape::kernel::{Fold, Power, Z, change_of_abs};
 /// Differences above two to this power need no exponent of their own for the length of a run.
 const PLAIN_RANGE: f64 = -300.0;
 
-impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
-    /// Takes a run's steps, `steps` into the route. Nothing can happen to any pixel in them.
+impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
+    /// Takes a run's steps, none of which needs a test. The pixels have taken `steps` since rebasing.
     #[inline(never)]
-    pub fn steps(&self, block: &mut Block<S>, live: u64, points: &[Cx], units: Units, steps: f64) {
+    pub fn steps(
+        &self,
+        block: &mut PixelBlock<S>,
+        live: u64,
+        points: &[Cx],
+        units: Units,
+        steps: f64,
+    ) {
         let simd = self.simd;
         vectorized!(simd => {
             let task = self.task();
-            let least = self.batch.deep.critical.scope.shift.exponent - units.shrinking(task.power);
+            let least = self.data.deep.critical.scope.dc.exponent - units.shrinking(task.power);
             let mut tiny = 0;
             for (i, pixels) in block.iter_mut().enumerate() {
                 pixels.normalise(least, task);
@@ -38,15 +45,14 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
     #[inline(always)]
     fn perturb<const PLAIN: bool>(
         &self,
-        block: &mut Block<S>,
+        block: &mut PixelBlock<S>,
         points: &[Cx],
         units: Units,
         steps: f64,
     ) {
         let (task, simd, like) = (self.task(), self.simd, block[0].z.mantissa);
-        let (shift, shrinking) =
-            (&self.batch.deep.critical.scope.shift, units.shrinking(task.power));
-        let (mut deltas, mut shifts, mut to_fold) =
+        let (dc, shrinking) = (&self.data.deep.critical.scope.dc, units.shrinking(task.power));
+        let (mut deltas, mut dcs, mut to_fold) =
             ([like; VECTORS], [like; VECTORS], [like; VECTORS]);
         let (mut tangents, mut axes) = ([[like; 2]; VECTORS], [[like; 2]; VECTORS]);
         let (mut scales, mut least) = ([like.re; VECTORS], [self.splat(f64::MAX); VECTORS]);
@@ -59,7 +65,7 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
                 to_fold[i] = Cx::new(re.min(most).power_of_two(), im.min(most).power_of_two());
             }
             pixels.z.exponent = pixels.z.exponent + shrinking;
-            (shifts[i], axes[i]) = pixels.shift_in_units(shift, pixels.z.exponent);
+            (dcs[i], axes[i]) = pixels.dc_in_units(dc, pixels.z.exponent);
             (deltas[i], tangents[i]) = (pixels.z.mantissa, pixels.tangents);
         }
         let (Power { fold, exponent }, finer) = (task.power, units.finer.map(f64::power_of_two));
@@ -70,14 +76,18 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
                 stored
             };
             let reference = Cx::splat(simd, task.power.folded(point));
-            if task.closest || task.trail.is_some() {
+            if task.closest || task.observer.is_some() {
                 for (i, pixels) in block.iter_mut().enumerate() {
                     let z = deltas[i].scale_add(scales[i], Cx::splat(simd, point));
                     least[i] = z.norm_sqr().min_of_numbers(least[i]);
-                    if let Some(trail) = task.trail {
+                    if let Some(observer) = task.observer {
                         let z = z.scale(Lanes::splat(simd, units.exponent.power_of_two()));
-                        pixels.trail =
-                            pixels.trail_after(pixels.trail, z, steps + step as f64, trail);
+                        pixels.observed = pixels.observed_after(
+                            pixels.observed,
+                            z,
+                            steps + step as f64,
+                            observer,
+                        );
                     }
                 }
             }
@@ -120,7 +130,7 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
                 for (tangent, &axis) in tangents.iter_mut().zip(&axes[i]) {
                     *tangent = slope.mul_add(*tangent, axis);
                 }
-                deltas[i] = sum.mul_add(delta, shifts[i]);
+                deltas[i] = sum.mul_add(delta, dcs[i]);
             }
         }
         for (i, pixels) in block.iter_mut().enumerate() {

@@ -1,7 +1,7 @@
-//! Pixels on SIMD vectors, and the arithmetic that every route has in common.
+//! Pixels on SIMD vectors, and the arithmetic that series, plain steps and period maps share.
 
-use super::scope::Shift;
-use super::skip::Skip;
+use super::scope::DeltaC;
+use super::series::SeriesApprox;
 use crate::base::number::{Cx, FloatExp, Scaled};
 use crate::base::simd::math::quick_log2;
 use crate::base::simd::{Lanes, Simd};
@@ -14,34 +14,34 @@ pub const VECTORS: usize = 4;
 
 /// What is computed for each pixel.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Task {
+pub struct PixelTask {
     pub power: Power,
-    /// None, one complex derivative, or the two that a fold needs.
+    /// The number of derivatives: none, one complex derivative, or the two that a fold needs.
     pub tangents: usize,
     pub closest: bool,
-    pub trail: Option<(Observer, [Channel; 2])>,
+    pub observer: Option<(Observer, [Channel; 2])>,
 }
 
-/// The tasks of [`Task::squares`] are compiled apart, and known by their number of tangents. This
-/// stands for all the rest.
+/// The tasks of [`PixelTask::squares`] get specialised code, selected by their number of tangents.
+/// This value selects the general code for all other tasks.
 pub const ANY_TASK: usize = usize::MAX;
 
-impl Task {
+impl PixelTask {
     pub const fn squares(tangents: usize) -> Self {
-        Self { power: Power::MANDELBROT, tangents, closest: false, trail: None }
+        Self { power: Power::MANDELBROT, tangents, closest: false, observer: None }
     }
 }
 
 /// A vector of pixels.
 #[derive(Clone, Copy)]
 pub struct Pixels<S: Simd> {
-    /// Along a reference, this is the difference from it.
+    /// The pixel's z, or its δ while it follows a reference.
     pub z: Scaled<Lanes<S>>,
-    /// The steps taken before the route.
+    /// The number of steps taken before the pixel was last queued.
     pub count: Lanes<S>,
-    /// In pixels right of and below the middle of the picture.
+    /// The position, in pixels right of and below the middle of the picture.
     pub place: [Lanes<S>; 2],
-    /// Among the samples.
+    /// The pixel's index among the samples.
     pub index: Lanes<S>,
     pub rebasings: Lanes<S>,
     /// How z moves for a pixel to the right and a pixel down, in the units of z's mantissa.
@@ -50,11 +50,11 @@ pub struct Pixels<S: Simd> {
     pub limit: Lanes<S>,
     /// The base-2 logarithm of the least |z|².
     pub closest: Lanes<S>,
-    pub trail: Lanes<S>,
+    pub observed: Lanes<S>,
 }
 
 /// Lanes are numbered through a block, and sets of them are the bits of a `u64`.
-pub type Block<S> = [Pixels<S>; VECTORS];
+pub type PixelBlock<S> = [Pixels<S>; VECTORS];
 
 /// Which of a block's vectors has a lane.
 #[inline(always)]
@@ -87,7 +87,7 @@ pub fn set_complex<S: Simd>(values: &mut Z<S>, lane: usize, value: Cx) {
 impl<S: Simd> Pixels<S> {
     /// At the critical point, with no step taken.
     #[inline(always)]
-    pub fn new(simd: S, limit: f64, trail: Option<(Observer, [Channel; 2])>) -> Self {
+    pub fn new(simd: S, limit: f64, observer: Option<(Observer, [Channel; 2])>) -> Self {
         let (zero, origin) = (Lanes::splat(simd, 0.0), Cx::splat(simd, Cx::ZERO));
         Self {
             z: Scaled { mantissa: origin, exponent: zero + FloatExp::ZERO.exponent },
@@ -98,7 +98,7 @@ impl<S: Simd> Pixels<S> {
             tangents: [origin; 2],
             limit: zero + limit,
             closest: zero + FARTHEST,
-            trail: zero + trail.map_or(0.0, |(observer, _)| observer.start()),
+            observed: zero + observer.map_or(0.0, |(observer, _)| observer.start()),
         }
     }
 
@@ -112,7 +112,7 @@ impl<S: Simd> Pixels<S> {
 
     /// Copies what a task uses of another vector's pixel.
     #[inline(always)]
-    pub fn copy_lane(&mut self, lane: usize, other: &Self, from: usize, task: Task) {
+    pub fn copy_lane(&mut self, lane: usize, other: &Self, from: usize, task: PixelTask) {
         let copy = |to: &mut Lanes<S>, values: &Lanes<S>| set(to, lane, get(values, from));
         copy(&mut self.z.mantissa.re, &other.z.mantissa.re);
         copy(&mut self.z.mantissa.im, &other.z.mantissa.im);
@@ -128,16 +128,16 @@ impl<S: Simd> Pixels<S> {
         if task.closest {
             copy(&mut self.closest, &other.closest);
         }
-        // Only a trail's pixels have limits of their own.
-        if task.trail.is_some() {
+        // Pixels have limits of their own only in an observer's pass.
+        if task.observer.is_some() {
             copy(&mut self.limit, &other.limit);
-            copy(&mut self.trail, &other.trail);
+            copy(&mut self.observed, &other.observed);
         }
     }
 
-    /// The same, in units of two to another power.
+    /// Expresses z and its tangents in units of 2^`exponent`.
     #[inline(always)]
-    pub fn rescale(&mut self, exponent: Lanes<S>, task: Task) {
+    pub fn rescale(&mut self, exponent: Lanes<S>, task: PixelTask) {
         // Zero's exponent is far below any other, and its mantissa must not meet an infinity.
         let factor = (self.z.exponent - exponent).min(exponent.constant(1023.0)).power_of_two();
         self.z = Scaled { mantissa: self.z.mantissa.scale(factor), exponent };
@@ -148,7 +148,7 @@ impl<S: Simd> Pixels<S> {
 
     /// Brings the mantissa's size near to 1, unless that takes the exponent below `least`.
     #[inline(always)]
-    pub fn normalise(&mut self, least: f64, task: Task) {
+    pub fn normalise(&mut self, least: f64, task: PixelTask) {
         let mut size = self.z.mantissa.taxicab();
         if task.tangents > 0 {
             // The pixel at the very centre has no difference, but it has a derivative.
@@ -158,34 +158,34 @@ impl<S: Simd> Pixels<S> {
         self.rescale(FloatExp::new(size, self.z.exponent).exponent.max(size.constant(least)), task);
     }
 
-    /// What a shift adds to z, and to each tangent, in units of two to a power.
+    /// What δc adds to z, and to each tangent, in units of 2^`exponent`.
     #[inline(always)]
-    pub fn shift_in_units(&self, shift: &Shift, exponent: Lanes<S>) -> (Z<S>, [Z<S>; 2]) {
-        let (factor, like) = ((-exponent + shift.exponent).power_of_two(), self.z.mantissa);
-        let (right, down) = (like.constant(shift.axes[0]), like.constant(shift.axes[1]));
+    pub fn dc_in_units(&self, dc: &DeltaC, exponent: Lanes<S>) -> (Z<S>, [Z<S>; 2]) {
+        let (factor, like) = ((-exponent + dc.exponent).power_of_two(), self.z.mantissa);
+        let (right, down) = (like.constant(dc.axes[0]), like.constant(dc.axes[1]));
         let added = right.scale_add(self.place[0], down.scale(self.place[1]));
         (added.scale(factor), [right.scale(factor), down.scale(factor)])
     }
 
-    /// Observes the point from which a step is about to be taken, `steps` into the route, in the
-    /// pixels that are near enough to their ends.
+    /// Returns the observer's `value` after it sees z, which is `steps` past `count`. Only the
+    /// pixels that are within the observer's memory of their ends are changed.
     #[inline(always)]
-    pub fn trail_after(
+    pub fn observed_after(
         &self,
         value: Lanes<S>,
         z: Z<S>,
         steps: f64,
-        (trail, _): (Observer, [Channel; 2]),
+        (observer, _): (Observer, [Channel; 2]),
     ) -> Lanes<S> {
         let left = self.limit - (self.count + steps);
         let is_observed =
-            left.lt(left.constant(trail.memory().into())) & left.constant(0.0).lt(left);
+            left.lt(left.constant(observer.memory().into())) & left.constant(0.0).lt(left);
         if !is_observed.any() {
             return value;
         }
-        // The start of an orbit is not part of its trail.
+        // The first point of an orbit is never observed.
         let is_observed = is_observed & left.lt(self.limit);
-        is_observed.select(trail.next(value, z), value)
+        is_observed.select(observer.next(value, z), value)
     }
 
     /// Observes a point whose |z|² is `norm`, in units of two to a power.
@@ -194,19 +194,19 @@ impl<S: Simd> Pixels<S> {
         self.closest = (quick_log2(norm) + exponent * 2.0).min_of_numbers(self.closest);
     }
 
-    /// In a skip, a pixel comes as near to zero as the reference does.
+    /// Within a series, a pixel comes as near to zero as the reference does.
     #[inline(always)]
-    pub fn observe_skip(&mut self, skip: &Skip) {
-        let (FloatExp { mantissa, exponent }, like) = (skip.closest, self.closest);
+    pub fn observe_series(&mut self, series: &SeriesApprox) {
+        let (FloatExp { mantissa, exponent }, like) = (series.closest, self.closest);
         self.observe_closest(like.constant(mantissa * mantissa), like.constant(exponent));
     }
 }
 
-/// Takes each v, and its tangents, through a skip's series. `per_radius` is the unit of v over the
-/// skip's radius, and `linear` has the units that the results are wanted in.
+/// Evaluates a series at each v, and carries the tangents through it. `per_radius` is the unit of v
+/// over the series' radius, and `linear` is in the units that the results are wanted in.
 #[inline(always)]
 pub fn evaluate<S: Simd>(
-    skip: &Skip,
+    series: &SeriesApprox,
     linear: Z<S>,
     per_radius: [Lanes<S>; VECTORS],
     values: &mut [Z<S>; VECTORS],
@@ -214,7 +214,7 @@ pub fn evaluate<S: Simd>(
 ) {
     let mut ts = *values;
     for i in 0..VECTORS {
-        if skip.is_mirrored {
+        if series.is_mirrored {
             values[i] = values[i].conj();
             for tangents in &mut *tangents {
                 tangents[i] = tangents[i].conj();
@@ -223,14 +223,15 @@ pub fn evaluate<S: Simd>(
         ts[i] = values[i].scale(per_radius[i]);
     }
     if !tangents.is_empty() {
-        let slopes = polynomial::<S, true>(skip.terms(), &ts, linear);
+        let slopes = polynomial::<S, true>(series.terms(), &ts, linear);
         for tangents in tangents {
             for (tangent, slope) in tangents.iter_mut().zip(slopes) {
                 *tangent = *tangent * slope;
             }
         }
     }
-    for (value, factor) in values.iter_mut().zip(polynomial::<S, false>(skip.terms(), &ts, linear))
+    for (value, factor) in
+        values.iter_mut().zip(polynomial::<S, false>(series.terms(), &ts, linear))
     {
         *value = *value * factor;
     }

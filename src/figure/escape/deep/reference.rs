@@ -1,48 +1,53 @@
-//! A reference orbit, made ready for the pixels of one view.
+//! A reference orbit with the segments and series that the pixels of one view need.
 
-use super::orbit::Orbit;
+use super::orbit::RefOrbit;
 use super::period;
-use super::route::{Entry, Routes};
-use super::scope::{Scope, Shift};
-use super::segment::Segments;
-use super::skip::Skip;
+use super::scope::{DeltaC, ViewScope};
+use super::segment::SegmentList;
+use super::series::SeriesApprox;
+use super::table::{Prefix, RebaseTable};
 use crate::base::context::Worker;
 use crate::base::error::Result;
 use crate::base::number::FloatExp;
 
 /// The orbit of the critical point, which rebased pixels follow.
-pub struct Reference {
-    pub scope: Scope,
-    pub segments: Segments,
-    pub routes: Routes,
+pub struct CriticalReference {
+    pub scope: ViewScope,
+    pub segments: SegmentList,
+    pub table: RebaseTable,
 }
 
 /// For a Julia set, the orbit of the view's centre, which pixels follow first.
-pub struct Central {
-    pub segments: Segments,
+pub struct CentralReference {
+    pub segments: SegmentList,
     /// Gives each pixel its first difference.
-    pub entry: Entry,
+    pub prefix: Prefix,
 }
 
-impl Central {
-    /// `offset` is a pixel's from the centre.
-    pub fn new(orbit: &Orbit, scope: &Scope, offset: Shift, worker: &Worker) -> Result<Self> {
-        let skip = Skip::identity(FloatExp::ZERO, offset, scope);
-        let segments = Segments::new(orbit, scope, skip.reach, worker)?;
-        Ok(Self { segments, entry: Entry { skip, segment: 0 } })
+impl CentralReference {
+    /// `offset` maps a pixel's position to its offset from the view's centre.
+    pub fn new(
+        orbit: &RefOrbit,
+        scope: &ViewScope,
+        offset: DeltaC,
+        worker: &Worker,
+    ) -> Result<Self> {
+        let series = SeriesApprox::identity(FloatExp::ZERO, offset, scope);
+        let segments = SegmentList::new(orbit, scope, series.max_dc, worker)?;
+        Ok(Self { segments, prefix: Prefix { series, segment: 0 } })
     }
 }
 
-impl Reference {
-    pub fn new(orbit: &Orbit, scope: Scope, worker: &Worker) -> Result<Self> {
+impl CriticalReference {
+    pub fn new(orbit: &RefOrbit, scope: ViewScope, worker: &Worker) -> Result<Self> {
         let bound =
-            FloatExp::new(1.0, period::direct_floor(orbit)) + scope.shift.reach(scope.half_size);
-        let segments = Segments::new(orbit, &scope, bound, worker)?;
-        let routes = Routes::new(orbit, &scope, &segments, worker)?;
-        Ok(Self { scope, segments, routes })
+            FloatExp::new(1.0, period::direct_floor(orbit)) + scope.dc.max_size(scope.half_size);
+        let segments = SegmentList::new(orbit, &scope, bound, worker)?;
+        let table = RebaseTable::new(orbit, &scope, &segments, worker)?;
+        Ok(Self { scope, segments, table })
     }
 
     pub fn bytes(&self) -> usize {
-        self.segments.bytes() + self.routes.bytes()
+        self.segments.bytes() + self.table.bytes()
     }
 }

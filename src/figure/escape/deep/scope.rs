@@ -2,37 +2,37 @@
 
 use crate::base::number::{Cx, Float, FloatExp, Scaled};
 
-/// What a reference is made ready for.
+/// The properties of a view that a reference's segments and series depend on.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Scope {
+pub struct ViewScope {
     /// The index of the last point to use.
     pub end: u64,
     /// A pixel's δc.
-    pub shift: Shift,
+    pub dc: DeltaC,
     /// How many pixels the view reaches from its centre, sideways and up.
     pub half_size: [f64; 2],
     /// The size under which differences need not be told apart.
     pub least: FloatExp,
     pub bailout: f64,
-    /// How many steps at the end of every orbit must be taken one by one, to be observed.
-    pub lead_in: u64,
-    pub watches_closest: bool,
+    /// The number of final steps that a colouring observes, which no series may jump over.
+    pub observed_steps: u64,
+    pub tracks_closest: bool,
 }
 
-/// How δc, as a pixel's place in the view, adds to a difference.
+/// δc as a linear function of a pixel's position in the view, in units of 2^`exponent`.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Shift {
-    /// For a pixel to the right, and a pixel down.
+pub struct DeltaC {
+    /// The δc of one pixel to the right, and of one pixel down.
     pub axes: [Cx; 2],
     pub exponent: f64,
 }
 
-impl Shift {
+impl DeltaC {
     pub const NONE: Self = Self { axes: [Cx::ZERO; 2], exponent: Scaled::ZERO.exponent };
 
-    /// The most that it adds for any pixel.
+    /// The greatest |δc| of any pixel in the view.
     #[inline(always)]
-    pub fn reach(&self, half_size: [f64; 2]) -> FloatExp {
+    pub fn max_size(&self, half_size: [f64; 2]) -> FloatExp {
         let (right, down) = (self.axes[0].scale(half_size[0]), self.axes[1].scale(half_size[1]));
         FloatExp::new(
             (right + down).norm_sqr().max((right - down).norm_sqr()).sqrt(),
@@ -54,9 +54,7 @@ impl Shift {
     #[inline(always)]
     pub fn plus(&self, other: &Self) -> Self {
         let exponent = self.exponent.max(other.exponent);
-        let part = |shift: &Self, i: usize| {
-            shift.axes[i].scale((shift.exponent - exponent).power_of_two())
-        };
+        let part = |dc: &Self, i: usize| dc.axes[i].scale((dc.exponent - exponent).power_of_two());
         Self { axes: [part(self, 0) + part(other, 0), part(self, 1) + part(other, 1)], exponent }
     }
 }

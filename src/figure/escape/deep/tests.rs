@@ -1,4 +1,4 @@
-//! Every result of a pixel against its own orbit in big numbers, at places that take every route.
+//! Checks each pixel against its own orbit in big numbers, at places that use every kind of row.
 
 use super::*;
 use crate::base::context::Worker;
@@ -344,7 +344,7 @@ fn boundaries_are_right() {
 fn minibrots_and_their_surroundings_are_right() {
     let beside = Cx::new(1.3, -0.7);
     for fold in [Fold::None, Fold::Conjugate, Fold::Absolute] {
-        // Too large to skip to, then within the range of `f64`, and then beyond it.
+        // These minibrots are too large for a series, within the range of `f64`, and beyond it.
         for period in [12, 40, 270] {
             let place = on_the_axis(fold, period);
             assert_all_right([0, period].map(|bits| place.zoomed_out(bits, beside)));

@@ -1,8 +1,9 @@
 //! Finds the minibrot of lowest period in a view. docs/find.md explains the method.
 //!
-//! A minibrot of period p has a nucleus: a c whose orbit is back at zero after p steps. [`search`]
-//! finds the first step at which that can happen in the view, by following the images of
-//! [`cell`]s, and [`newton`] takes its estimate to as many digits as the minibrot needs.
+//! A minibrot of period p has a nucleus: a c with zₚ(c) = 0. [`search`] finds the first step at
+//! which that can happen in the view, by iterating whole [`cell`]s of c as perturbations of one
+//! [`reference`](mod@reference). [`newton`] refines its estimate to as many digits as the minibrot
+//! needs. Both get their big-number [`orbit`]s and their [`vector`]s from the same two files.
 
 mod cell;
 mod newton;
@@ -26,7 +27,7 @@ use crate::picture::view::Viewport;
 /// 32 bytes for each step, and in a view of a cusp it would never end.
 const LONGEST_PERIOD: u64 = 10_000_000;
 
-/// The nucleus, and the view in which it was found.
+/// Returns the nucleus, and the view that was searched.
 pub fn find(
     settings: &mut Settings,
     picture: &mut PictureSettings,

@@ -5,7 +5,7 @@
 //! the set's own formula, which is why there is a copy of the set there.
 
 use super::orbit::{BigOrbit, exponent};
-use super::vector::{Vector, length};
+use super::vector::{Vector2, length};
 use crate::base::context::{Context, Stage};
 use crate::base::error::Result;
 use crate::base::number::{Cx, Decimal, FloatExp, Scaled};
@@ -14,28 +14,28 @@ use crate::figure::escape::kernel::{Fold, Power};
 use dashu_int::IBig;
 use dashu_int::ops::{BitTest, UnsignedAbs};
 
-/// Bits that the rounding of a long orbit, and the skew of a folded one, may wear away.
+/// Extra bits for what the rounding of a long orbit, and the skew of a folded one, may lose.
 pub const GUARD_BITS: i64 = 96;
 /// A nucleus is found to this many bits of its minibrot's size.
 const NUCLEUS_BITS: i64 = 64;
-/// This many are enough to tell a bulb.
+/// This many bits are enough to tell a bulb from a minibrot.
 const ROUGH_BITS: i64 = 7;
-/// The digits double in each pass, so any more than this are going nowhere.
+/// The digits double in each pass, so an iteration that needs more passes is not converging.
 const MAX_PASSES: u32 = 40;
 
-/// A point whose parts are these times 2^−`places`.
+/// A point in big fixed-point numbers: `parts` times 2^−`places`.
 #[derive(Clone)]
-pub struct Fixed {
+pub struct BigPoint {
     pub parts: [IBig; 2],
     pub places: i64,
 }
 
-impl Fixed {
+impl BigPoint {
     pub fn of(point: &ExactPoint, places: i64) -> Self {
         Self { parts: point.0.each_ref().map(|part| part.to_fixed(places)), places }
     }
 
-    pub fn plus(&self, offset: Vector) -> Self {
+    pub fn plus(&self, offset: Vector2) -> Self {
         let fixed = |part: FloatExp| match part.mantissa == 0.0 {
             true => IBig::ZERO,
             false => {
@@ -47,7 +47,7 @@ impl Fixed {
         Self { parts, places: self.places }
     }
 
-    pub fn minus(&self, other: &Self) -> Vector {
+    pub fn minus(&self, other: &Self) -> Vector2 {
         let own = self.with_places(other.places);
         let [re, im] = [0, 1].map(|i| floatexp(&(&own.parts[i] - &other.parts[i]), other.places));
         Cx::new(re, im)
@@ -74,18 +74,18 @@ fn floatexp(value: &IBig, places: i64) -> FloatExp {
 #[derive(Clone)]
 pub struct Nucleus {
     pub period: u64,
-    pub(super) c: Fixed,
+    pub(super) c: BigPoint,
     /// How many times smaller than the whole set its copy is, where it is widest and where it is
     /// narrowest. They differ only with a fold.
     pub reduction: [FloatExp; 2],
-    /// The direction in which it is narrowest, in radians.
+    /// The direction in which the minibrot is narrowest, in radians.
     pub narrowest: f64,
-    /// Whether it is a bud on a larger part of the set, and no copy of the whole.
+    /// Whether this is a bulb attached to a larger component, and not a copy of the whole set.
     pub is_bulb: bool,
 }
 
 impl Nucleus {
-    /// With the digits that are known, and no more.
+    /// The nucleus in decimal, with only the digits that are known.
     pub fn center(&self) -> Result<ExactPoint> {
         let bits = self.reduction[1].exponent.max(0.0) + NUCLEUS_BITS as f64;
         let digits = (bits * std::f64::consts::LOG10_2) as usize;
@@ -97,9 +97,9 @@ impl Nucleus {
     }
 }
 
-/// How well the nucleus of a bulb is wanted. Most are found only to be passed over.
+/// How precisely to find a bulb's nucleus. Most bulbs are found only to be passed over.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Bulbs {
+pub enum BulbPrecision {
     Rough,
     Exact,
 }
@@ -109,9 +109,9 @@ pub enum Bulbs {
 pub fn refine(
     power: Power,
     period: u64,
-    guess: Fixed,
+    guess: BigPoint,
     depth: i64,
-    bulbs: Bulbs,
+    bulbs: BulbPrecision,
     context: &Context,
 ) -> Result<Option<Nucleus>> {
     // Bits beyond `depth`: those that the next pass can get right, and those that are wanted.
@@ -122,13 +122,13 @@ pub fn refine(
         let Some(nucleus) = pass(power, period, &start, bits / 2 + GUARD_BITS, context)? else {
             return Ok(None);
         };
-        // The step is the error that there was. What is left is about its square.
+        // Newton's step measures the error before it, and the error after it is about its square.
         let known = -exponent(nucleus.c.minus(&start)).max(-start.places) - depth;
         wanted = (nucleus.reduction[1].exponent as i64 - depth).max(0) + NUCLEUS_BITS;
         if known < -4 {
             return Ok(None);
         }
-        let spare = match nucleus.is_bulb && bulbs == Bulbs::Rough {
+        let spare = match nucleus.is_bulb && bulbs == BulbPrecision::Rough {
             true => NUCLEUS_BITS - ROUGH_BITS,
             false => NUCLEUS_BITS / 4,
         };
@@ -140,12 +140,12 @@ pub fn refine(
     Ok(None)
 }
 
-/// One step of Newton's method, with a derivative of this many bits. There is none if the orbit
+/// One step of Newton's method, with a derivative of `bits` bits. Returns `None` if the orbit
 /// escapes, or is at zero too soon.
 fn pass(
     power: Power,
     period: u64,
-    c: &Fixed,
+    c: &BigPoint,
     bits: i64,
     context: &Context,
 ) -> Result<Option<Nucleus>> {
@@ -177,7 +177,7 @@ fn pass(
         return Ok(None);
     }
     let step = [cross(&z, &v), cross(&u, &z)].map(|area| shifted(&area, bits) / &determinant);
-    let c = Fixed { parts: [0, 1].map(|i| &c.parts[i] - &step[i]), places: c.places };
+    let c = BigPoint { parts: [0, 1].map(|i| &c.parts[i] - &step[i]), places: c.places };
 
     let [u, mut v] = orbit.tangents;
     let mut area = floatexp(&determinant.unsigned_abs().into(), 2 * tangent_places);
@@ -201,7 +201,7 @@ fn pass(
     }))
 }
 
-fn angle(vector: Vector) -> f64 {
+fn angle(vector: Vector2) -> f64 {
     let Cx { re, im } = Scaled::from(vector).mantissa;
     libm::atan2(im, re)
 }

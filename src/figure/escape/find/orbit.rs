@@ -1,6 +1,6 @@
 //! The orbit of zero in big numbers, with its derivative by c.
 
-use super::vector::{Vector, ZERO, axes, length};
+use super::vector::{Vector2, ZERO, axes, length};
 use crate::base::number::{BigArithmetic, BigComplex};
 use crate::base::simd::Level;
 use crate::figure::escape::kernel::{Fold, Power};
@@ -14,18 +14,18 @@ const FEWEST_PLACES: i64 = 96;
 pub struct BigOrbit {
     power: Power,
     arithmetic: BigArithmetic,
-    /// Those of c.
+    /// The number of binary places in c.
     places: i64,
     c: BigComplex,
     pub z: BigComplex,
     /// `z`, rounded.
-    pub point: Vector,
+    pub point: Vector2,
     /// How `z` moves when c moves along each axis.
-    pub tangents: [Vector; 2],
+    pub tangents: [Vector2; 2],
     derivative: Option<BigDerivative>,
 }
 
-/// The tangents to more bits than a float has. Without a fold, the first says it all.
+/// The tangents in big numbers. Without a fold, the first determines the second.
 struct BigDerivative {
     bits: i64,
     tangents: Vec<BigComplex>,
@@ -35,12 +35,12 @@ struct BigDerivative {
 }
 
 /// About the base-2 logarithm of a vector's length.
-pub fn exponent(vector: Vector) -> i64 {
+pub fn exponent(vector: Vector2) -> i64 {
     vector.re.exponent.max(vector.im.exponent) as i64
 }
 
 impl BigOrbit {
-    /// At zero, for the c whose parts are these times 2^−`places`.
+    /// Starts at zero, for the c whose parts are the given integers times 2^−`places`.
     pub fn new(power: Power, c: &[IBig; 2], places: i64, level: Level) -> Self {
         let whole_bits = (ESCAPE_BITS + 1) * i64::from(power.exponent);
         let arithmetic = BigArithmetic::new((places + whole_bits) as usize, level);

@@ -1,14 +1,14 @@
 //! Period detection, by branch and bound.
 //!
-//! The view starts as one cell, and the cell that has been cleared for the fewest steps always goes
-//! next. One whose image may hold zero is cut in two, until the image is plain enough for Newton's
-//! method. So the first minibrot that turns up has the lowest period.
+//! The view starts as one cell, and the cell that has been iterated least always goes next. A cell
+//! whose image may hold zero is cut in two, until the image is linear enough for Newton's method.
+//! So the first minibrot that turns up has the lowest period.
 
 use super::cell::{Cell, Verdict};
-use super::newton::{self, Bulbs, Fixed, GUARD_BITS, Nucleus};
+use super::newton::{self, BigPoint, BulbPrecision, GUARD_BITS, Nucleus};
 use super::orbit::BigOrbit;
-use super::reference::Reference;
-use super::vector::{Vector, ZERO, length};
+use super::reference::CenterOrbit;
+use super::vector::{Vector2, ZERO, length};
 use crate::base::context::{Context, Stage};
 use crate::base::error::{Result, refuse};
 use crate::base::number::{Cx, FloatExp};
@@ -16,7 +16,7 @@ use crate::figure::escape::kernel::Power;
 use crate::picture::view::Viewport;
 use std::collections::BTreeMap;
 
-/// Cells that may be waiting at once, in about 100 MB.
+/// The most cells that may wait at once, which take about 100 MB.
 const MAX_CELLS: usize = 1 << 17;
 /// The search ends after as many steps as this many orbits of the longest period would take. Inside
 /// the Burning Ship there are orbits that neither escape nor settle, and no cell of them is cleared.
@@ -30,30 +30,30 @@ const MAX_CUTS_A_STEP: u32 = 24;
 const FINEST_CELL: f64 = -36.0;
 
 /// A cell in the queue.
-struct Task {
+struct QueuedCell {
     cell: Cell,
-    /// Whether its latest image may hold zero.
+    /// Whether the cell's latest image may hold zero.
     is_suspect: bool,
-    /// How often it has been cut since it last got any further.
+    /// The number of times that the cell has been cut at its current step.
     cuts: u32,
 }
 
-struct Search<'a> {
+struct PeriodSearch<'a> {
     context: &'a Context<'a>,
-    center: Fixed,
+    center: BigPoint,
     view: Cell,
-    reference: Reference,
-    /// By the lowest period that they may still hold, and then in order of arrival.
-    queue: BTreeMap<(u64, u64), Task>,
+    reference: CenterOrbit,
+    /// The waiting cells, by the lowest period that each may hold, and then in order of arrival.
+    queue: BTreeMap<(u64, u64), QueuedCell>,
     arrivals: u64,
-    /// Those of all the cells together.
+    /// The number of steps that all the cells have taken together.
     steps: u64,
-    /// All that Newton's method has found, with their offsets from the view's centre.
-    found: Vec<(Nucleus, Vector)>,
+    /// Every nucleus that Newton's method has found, with its offset from the view's centre.
+    found: Vec<(Nucleus, Vector2)>,
 }
 
-/// Of several minibrots with that period, the nearest to the centre. In a view with none, a bulb
-/// will do.
+/// Finds the minibrot of lowest period, and of several the nearest to the centre. In a view that
+/// has no minibrot, returns a bulb.
 pub fn lowest_period(
     power: Power,
     viewport: &Viewport,
@@ -66,12 +66,20 @@ pub fn lowest_period(
             .scale(viewport.pixel)
     });
     let view = Cell::new(ZERO, axes);
-    let center = Fixed::of(&viewport.center, depth(&view) - FINEST_CELL as i64 + GUARD_BITS);
+    let center = BigPoint::of(&viewport.center, depth(&view) - FINEST_CELL as i64 + GUARD_BITS);
     let orbit = BigOrbit::new(power, &center.parts, center.places, context.worker.level);
-    let (reference, queue) = (Reference::new(power, orbit, view.radius), BTreeMap::new());
-    let mut search =
-        Search { context, center, view, reference, queue, arrivals: 0, steps: 0, found: vec![] };
-    search.add(1, Task { cell: search.view.clone(), is_suspect: false, cuts: 0 });
+    let (reference, queue) = (CenterOrbit::new(power, orbit, view.radius), BTreeMap::new());
+    let mut search = PeriodSearch {
+        context,
+        center,
+        view,
+        reference,
+        queue,
+        arrivals: 0,
+        steps: 0,
+        found: vec![],
+    };
+    search.add(1, QueuedCell { cell: search.view.clone(), is_suspect: false, cuts: 0 });
 
     while let Some(((period, _), task)) = search.queue.pop_first() {
         let is_spent = period > longest || search.steps / EFFORT > longest;
@@ -95,7 +103,7 @@ pub fn lowest_period(
     let nucleus = match (search.best(false), search.best(true)) {
         (None, Some(Nucleus { period, c, reduction, .. })) => {
             let depth = reduction[1].exponent as i64;
-            newton::refine(power, *period, c.clone(), depth, Bulbs::Exact, context)?
+            newton::refine(power, *period, c.clone(), depth, BulbPrecision::Exact, context)?
         }
         (minibrot, _) => minibrot.cloned(),
     };
@@ -113,29 +121,29 @@ fn depth(cell: &Cell) -> i64 {
     (-length(cell.axes[0]).min(length(cell.axes[1])).exponent as i64).max(0)
 }
 
-impl Search<'_> {
-    fn add(&mut self, period: u64, task: Task) {
+impl PeriodSearch<'_> {
+    fn add(&mut self, period: u64, task: QueuedCell) {
         self.arrivals += 1;
         self.queue.insert((period, self.arrivals), task);
     }
 
     fn cut(&mut self, period: u64, cell: &Cell, cuts: u32) {
         for cell in cell.halves() {
-            self.add(period, Task { cell, is_suspect: false, cuts });
+            self.add(period, QueuedCell { cell, is_suspect: false, cuts });
         }
     }
 
     fn best(&self, is_bulb: bool) -> Option<&Nucleus> {
-        let rank = |(nucleus, offset): &&(Nucleus, Vector)| (nucleus.period, length(*offset));
-        let wanted = |(nucleus, offset): &&(Nucleus, Vector)| {
+        let rank = |(nucleus, offset): &&(Nucleus, Vector2)| (nucleus.period, length(*offset));
+        let wanted = |(nucleus, offset): &&(Nucleus, Vector2)| {
             nucleus.is_bulb == is_bulb && self.view.holds(*offset, 1.0)
         };
         let in_view = self.found.iter().filter(wanted);
         in_view.reduce(|a, b| if rank(&b) < rank(&a) { b } else { a }).map(|(nucleus, _)| nucleus)
     }
 
-    /// Follows a cell until it is suspect, or until the others are due their turn.
-    fn advance(&mut self, period: u64, mut task: Task, longest: u64) -> Result<()> {
+    /// Iterates a cell until its image may hold zero, or until the other cells are due their turn.
+    fn advance(&mut self, period: u64, mut task: QueuedCell, longest: u64) -> Result<()> {
         let turn_ends = period + period / 8 + 16;
         while !task.is_suspect && task.cell.index() < turn_ends {
             self.context.worker.check()?;
@@ -146,7 +154,7 @@ impl Search<'_> {
             }
             match verdict {
                 Verdict::Empty => return Ok(()),
-                // Earlier steps were cleared before it was cut from a larger cell.
+                // Earlier steps were ruled out for the larger cell that this one was cut from.
                 Verdict::Suspect => task.is_suspect = index >= period,
                 Verdict::Stagnant if index > period => {
                     self.cut(index + 1, &task.cell, 0);
@@ -156,17 +164,17 @@ impl Search<'_> {
             }
         }
         let next = task.cell.index() + u64::from(!task.is_suspect);
-        self.add(next, Task { cuts: if next == period { task.cuts } else { 0 }, ..task });
+        self.add(next, QueuedCell { cuts: if next == period { task.cuts } else { 0 }, ..task });
         Ok(())
     }
 
     /// Cuts a suspect cell in two, or finds the one nucleus that it may hold.
-    fn examine(&mut self, period: u64, Task { cell, cuts, .. }: Task) -> Result<()> {
+    fn examine(&mut self, period: u64, QueuedCell { cell, cuts, .. }: QueuedCell) -> Result<()> {
         let is_finest = (cell.radius / self.view.radius).exponent < FINEST_CELL;
         let is_last_try = is_finest || cuts >= MAX_CUTS_A_STEP;
         let is_settled = (is_last_try || cell.is_linear()) && self.settle(period, &cell)?;
         if is_settled && cell.is_linear() || is_last_try && !is_finest {
-            self.add(period + 1, Task { cell, is_suspect: false, cuts: 0 });
+            self.add(period + 1, QueuedCell { cell, is_suspect: false, cuts: 0 });
         } else if !is_finest {
             self.cut(period, &cell, cuts + 1);
         }
@@ -175,7 +183,7 @@ impl Search<'_> {
 
     /// Whether a nucleus is known, or can be found, that makes this step's image hold zero.
     fn settle(&mut self, period: u64, cell: &Cell) -> Result<bool> {
-        let explains = |(nucleus, offset): &(Nucleus, Vector)| {
+        let explains = |(nucleus, offset): &(Nucleus, Vector2)| {
             period.is_multiple_of(nucleus.period) && cell.holds(*offset, 1.5)
         };
         if self.found.iter().any(explains) {
@@ -184,7 +192,7 @@ impl Search<'_> {
         self.steps += NEWTON_EFFORT * period;
         let (power, guess) = (self.reference.power, self.center.plus(cell.root()));
         let Some(nucleus) =
-            newton::refine(power, period, guess, depth(cell), Bulbs::Rough, self.context)?
+            newton::refine(power, period, guess, depth(cell), BulbPrecision::Rough, self.context)?
         else {
             return Ok(false);
         };

@@ -2,35 +2,35 @@
 
 use crate::base::number::{Cx, FloatExp, Real};
 
-pub type Vector = Cx<FloatExp>;
+pub type Vector2 = Cx<FloatExp>;
 
-pub const ZERO: Vector = Cx::new(FloatExp::ZERO, FloatExp::ZERO);
+pub const ZERO: Vector2 = Cx::new(FloatExp::ZERO, FloatExp::ZERO);
 
 #[inline(always)]
-pub fn length(vector: Vector) -> FloatExp {
+pub fn length(vector: Vector2) -> FloatExp {
     vector.norm_sqr().sqrt()
 }
 
 #[inline(always)]
-pub fn cross(a: Vector, b: Vector) -> FloatExp {
+pub fn cross(a: Vector2, b: Vector2) -> FloatExp {
     a.re.mul_add(b.im, -(a.im * b.re))
 }
 
-/// How much of each of two vectors adds up to `sum`.
-pub fn coordinates([u, v]: [Vector; 2], sum: Vector) -> [f64; 2] {
+/// Solves s·u + t·v = `sum` for s and t.
+pub fn coordinates([u, v]: [Vector2; 2], sum: Vector2) -> [f64; 2] {
     [cross(sum, v), cross(u, sum)].map(|area| (area / cross(u, v)).to_float())
 }
 
-pub fn axes() -> [Vector; 2] {
+pub fn axes() -> [Vector2; 2] {
     [Cx::new(1.0.into(), FloatExp::ZERO), Cx::new(FloatExp::ZERO, 1.0.into())]
 }
 
 /// The distance from the centre of a parallelogram to its furthest corner.
-pub fn circumradius([u, v]: [Vector; 2]) -> FloatExp {
+pub fn circumradius([u, v]: [Vector2; 2]) -> FloatExp {
     (u + v).norm_sqr().max((u - v).norm_sqr()).sqrt()
 }
 
-/// Applies the linear map that takes 1 and i to these.
-pub fn apply([u, v]: [Vector; 2], vector: Vector) -> Vector {
+/// Applies the linear map that takes 1 to u, and i to v.
+pub fn apply([u, v]: [Vector2; 2], vector: Vector2) -> Vector2 {
     u.scale(vector.re) + v.scale(vector.im)
 }

@@ -1,77 +1,83 @@
-//! Takes a block of pixels round a [`Loop`], until enough have left it to be worth repacking.
+//! Iterates a [`PeriodMap`] on a block, until enough pixels have left to be worth repacking.
 
-use super::pass::Pass;
-use super::period::Loop;
+use super::pass::PixelPass;
+use super::period::PeriodMap;
 use super::pixels::{
-    ANY_TASK, Block, VECTORS, evaluate, get, get_complex, set, set_complex, vector_of,
+    ANY_TASK, PixelBlock, VECTORS, evaluate, get, get_complex, set, set_complex, vector_of,
 };
-use super::replay::Checkpoint;
+use super::replay::Snapshot;
 use crate::base::brent::Brent;
 use crate::base::number::Scaled;
 use crate::base::simd::{Lanes, Mask, Simd, lanes_in, to_index, vectorized};
 use crate::figure::escape::kernel::Z;
 
-/// Turns between looks for orbits that have come back to where they were.
+/// The number of periods between checks for orbits that have come back to where they were.
 const STRIDE: u64 = 16;
-/// Turns between checkpoints, and between looks at the cancellation.
-const ROUND: u64 = 64;
+/// The number of periods between snapshots, and between checks for cancellation.
+const SNAPSHOT_STRIDE: u64 = 64;
 
-/// A block's pixels as they go round. Those that have left go on too, and mean nothing.
-struct Orbits<S: Simd> {
+/// A block's orbits under the map. Lanes that have left are still iterated, and are ignored.
+struct MapOrbits<S: Simd> {
     z: [Z<S>; VECTORS],
     tangents: [[Z<S>; VECTORS]; 2],
     /// What is added to z^p, and to each tangent.
     addends: [Z<S>; VECTORS],
     axes: [Z<S>; 2],
     least_norms: [Lanes<S>; VECTORS],
-    trails: [Lanes<S>; VECTORS],
-    /// The turns that each may take.
+    observed: [Lanes<S>; VECTORS],
+    /// The number of periods that each pixel may take before its iteration limit.
     allowed: [Lanes<S>; VECTORS],
     has_left: [Mask<S>; VECTORS],
-    turns: u64,
+    periods: u64,
 }
 
-impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
+impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
     #[inline(never)]
-    pub fn go_round(&mut self, block: &mut Block<S>, all: u64, period: &Loop, route: usize) {
+    pub fn iterate_map(
+        &mut self,
+        block: &mut PixelBlock<S>,
+        all: u64,
+        period: &PeriodMap,
+        row: usize,
+    ) {
         let simd = self.simd;
         vectorized!(simd => {
             let mut orbits = self.enter(block, all, period);
             let (mut live, mut inside, mut brent) = (all, 0, Brent::<_>::new(orbits.z));
-            let mut alarm = orbits.soonest_limit();
+            let mut next_limit = orbits.soonest_limit();
             let enough_left = live.count_ones() * 5 / 8;
-            while live.count_ones() > enough_left || live != 0 && orbits.turns < STRIDE {
-                let end = ((orbits.turns / STRIDE + 1) * STRIDE).min(alarm);
+            while live.count_ones() > enough_left || live != 0 && orbits.periods < STRIDE {
+                let end = ((orbits.periods / STRIDE + 1) * STRIDE).min(next_limit);
                 if const { TASK != ANY_TASK } && period.is_direct() {
-                    self.turn::<true>(&mut orbits, block, period, end);
+                    self.apply_map::<true>(&mut orbits, block, period, end);
                 } else {
-                    self.turn::<false>(&mut orbits, block, period, end);
+                    self.apply_map::<false>(&mut orbits, block, period, end);
                 }
-                let turns = orbits.turns;
-                if turns == alarm {
+                let periods = orbits.periods;
+                if periods == next_limit {
                     for (has_left, allowed) in orbits.has_left.iter_mut().zip(orbits.allowed) {
-                        *has_left = *has_left | allowed.le(self.splat(turns as f64));
+                        *has_left = *has_left | allowed.le(self.splat(periods as f64));
                     }
-                    alarm = orbits.soonest_limit();
+                    next_limit = orbits.soonest_limit();
                 }
-                if turns.is_multiple_of(STRIDE) {
+                if periods.is_multiple_of(STRIDE) {
                     inside |= orbits.catch_cycles(&brent.anchor);
-                    brent.renew(turns, orbits.z);
+                    brent.renew(periods, orbits.z);
                 }
                 let left = live & Mask::bits_of(&orbits.has_left);
                 self.record(&orbits, block, period, left);
                 live &= !left;
-                if turns.is_multiple_of(ROUND) {
-                    if self.batch.worker.is_cancelled() {
+                if periods.is_multiple_of(SNAPSHOT_STRIDE) {
+                    if self.data.worker.is_cancelled() {
                         return;
                     }
-                    self.leave_checkpoints(&orbits, block, period, live, route);
+                    self.save_snapshots(&orbits, block, period, live, row);
                 }
             }
             self.record(&orbits, block, period, live);
             for lane in lanes_in(live) {
                 let task = self.task();
-                self.pool.put(route, &block[vector_of::<S>(lane)], lane, task);
+                self.pool.put(row, &block[vector_of::<S>(lane)], lane, task);
             }
             if inside != 0 {
                 self.finish(block, inside, 0);
@@ -81,39 +87,38 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
     }
 
     #[inline(always)]
-    fn enter(&self, block: &mut Block<S>, all: u64, period: &Loop) -> Orbits<S> {
+    fn enter(&self, block: &mut PixelBlock<S>, all: u64, period: &PeriodMap) -> MapOrbits<S> {
         let (task, like) = (self.task(), block[0].z.mantissa);
-        let mut orbits = Orbits {
+        let mut orbits = MapOrbits {
             z: [like; VECTORS],
             tangents: [[like; VECTORS]; 2],
             addends: [like; VECTORS],
             axes: [like; 2],
             least_norms: [self.splat(f64::MAX); VECTORS],
-            trails: [like.re; VECTORS],
+            observed: [like.re; VECTORS],
             allowed: [like.re; VECTORS],
             has_left: [Mask::splat(self.simd, false); VECTORS],
-            turns: 0,
+            periods: 0,
         };
         let raised_unit = self.splat(period.unit * f64::from(task.power.exponent));
         let steps = period.steps();
         for (i, pixels) in block.iter_mut().enumerate() {
             pixels.rescale(self.splat(period.unit), task);
-            (orbits.z[i], orbits.trails[i]) = (pixels.z.mantissa, pixels.trail);
+            (orbits.z[i], orbits.observed[i]) = (pixels.z.mantissa, pixels.observed);
             [orbits.tangents[0][i], orbits.tangents[1][i]] = pixels.tangents;
             if task.closest {
-                pixels.observe_skip(&period.skip);
+                pixels.observe_series(&period.series);
             }
-            let shift;
-            (shift, orbits.axes) = pixels.shift_in_units(&period.skip.shift, raised_unit);
-            orbits.addends[i] =
-                if period.is_direct() { shift + like.constant(period.z) } else { shift };
+            let dc;
+            (dc, orbits.axes) = pixels.dc_in_units(&period.series.dc, raised_unit);
+            orbits.addends[i] = if period.is_direct() { dc + like.constant(period.z) } else { dc };
 
             let left = pixels.limit - pixels.count;
-            orbits.allowed[i] = match task.trail {
+            orbits.allowed[i] = match task.observer {
                 _ if period.is_direct() => left,
-                // The steps that a trail observes can't be skipped.
-                Some(trail) => {
-                    ((left - f64::from(trail.0.memory())) / steps).floor().max(self.splat(1.0))
+                // The steps that a colouring observes must be taken one by one.
+                Some(observer) => {
+                    ((left - f64::from(observer.0.memory())) / steps).floor().max(self.splat(1.0))
                 }
                 None => -(-left / steps).floor(),
             };
@@ -124,25 +129,25 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
         orbits
     }
 
-    /// Takes turns until a pixel leaves the loop's range, or `end` have been taken.
+    /// Applies the map until a pixel leaves its range, or until the count of periods is `end`.
     #[inline(always)]
-    fn turn<const DIRECT: bool>(
+    fn apply_map<const DIRECT: bool>(
         &self,
-        orbits: &mut Orbits<S>,
-        block: &Block<S>,
-        period: &Loop,
+        orbits: &mut MapOrbits<S>,
+        block: &PixelBlock<S>,
+        period: &PeriodMap,
         end: u64,
     ) {
         let (task, like) = (self.task(), orbits.z[0]);
         let (power, mut z, mut tangents) = (task.power, orbits.z, orbits.tangents);
         let (low, high) = (self.splat(period.norms[0]), self.splat(period.norms[1]));
-        let (mut turns, mut stays) = (orbits.turns, orbits.has_left);
+        let (mut periods, mut stays) = (orbits.periods, orbits.has_left);
         loop {
-            if let Some(trail) = task.trail
+            if let Some(observer) = task.observer
                 && period.is_direct()
             {
-                for (i, value) in orbits.trails.iter_mut().enumerate() {
-                    *value = block[i].trail_after(*value, z[i], turns as i64 as f64, trail);
+                for (i, value) in orbits.observed.iter_mut().enumerate() {
+                    *value = block[i].observed_after(*value, z[i], periods as i64 as f64, observer);
                 }
             }
             for (tangents, axis) in tangents[..task.tangents].iter_mut().zip(orbits.axes) {
@@ -161,7 +166,7 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
                 let (linear, per_radius) =
                     (like.constant(period.linear), self.splat(period.per_radius));
                 evaluate(
-                    &period.skip,
+                    &period.series,
                     linear,
                     [per_radius; VECTORS],
                     &mut z,
@@ -178,22 +183,28 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
                     orbits.least_norms[i] = norm.min_of_numbers(orbits.least_norms[i]);
                 }
             }
-            turns += 1;
-            if turns == end || !Mask::all_of(&stays) {
+            periods += 1;
+            if periods == end || !Mask::all_of(&stays) {
                 break;
             }
         }
-        (orbits.z, orbits.turns) = (z, turns);
+        (orbits.z, orbits.periods) = (z, periods);
         orbits.tangents[..task.tangents].copy_from_slice(&tangents[..task.tangents]);
         for (has_left, stays) in orbits.has_left.iter_mut().zip(stays) {
             *has_left = *has_left | !stays;
         }
     }
 
-    /// Brings some lanes of the block up to date.
+    /// Writes the current state of the chosen lanes back to the block.
     #[inline(always)]
-    fn record(&self, orbits: &Orbits<S>, block: &mut Block<S>, period: &Loop, lanes: u64) {
-        let (task, steps) = (self.task(), orbits.turns as i64 as f64 * period.steps());
+    fn record(
+        &self,
+        orbits: &MapOrbits<S>,
+        block: &mut PixelBlock<S>,
+        period: &PeriodMap,
+        lanes: u64,
+    ) {
+        let (task, steps) = (self.task(), orbits.periods as i64 as f64 * period.steps());
         for lane in lanes_in(lanes) {
             let i = vector_of::<S>(lane);
             let pixels = &mut block[i];
@@ -212,33 +223,33 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
                 observed.observe_closest(orbits.least_norms[i], self.splat(period.unit));
                 set(&mut pixels.closest, lane, get(&observed.closest, lane));
             }
-            if task.trail.is_some() {
-                set(&mut pixels.trail, lane, get(&orbits.trails[i], lane));
+            if task.observer.is_some() {
+                set(&mut pixels.observed, lane, get(&orbits.observed[i], lane));
             }
         }
     }
 
     #[inline(always)]
-    fn leave_checkpoints(
+    fn save_snapshots(
         &mut self,
-        orbits: &Orbits<S>,
-        block: &Block<S>,
-        period: &Loop,
+        orbits: &MapOrbits<S>,
+        block: &PixelBlock<S>,
+        period: &PeriodMap,
         lanes: u64,
-        route: usize,
+        row: usize,
     ) {
-        let is_first_pass = self.task().trail.is_none();
-        let Some(replay) = self.batch.replay.as_mut().filter(|_| is_first_pass) else { return };
+        let is_first_pass = self.task().observer.is_none();
+        let Some(replay) = self.data.replay.as_mut().filter(|_| is_first_pass) else { return };
         for lane in lanes_in(lanes) {
             let i = vector_of::<S>(lane);
             let z = Scaled { mantissa: get_complex(&orbits.z[i], lane), exponent: period.unit };
-            let count = get(&block[i].count, lane) + orbits.turns as i64 as f64 * period.steps();
-            replay.pass(to_index(get(&block[i].index, lane)), Checkpoint { z, count, route });
+            let count = get(&block[i].count, lane) + orbits.periods as i64 as f64 * period.steps();
+            replay.pass(to_index(get(&block[i].index, lane)), Snapshot { z, count, row });
         }
     }
 }
 
-impl<S: Simd> Orbits<S> {
+impl<S: Simd> MapOrbits<S> {
     #[inline(always)]
     fn soonest_limit(&self) -> u64 {
         let mut soonest = self.allowed[0].constant(f64::MAX);
@@ -248,7 +259,7 @@ impl<S: Simd> Orbits<S> {
         soonest.least() as u64
     }
 
-    /// Lets go the pixels that are back at their anchors, bit for bit, and so will never escape.
+    /// Retires the pixels that are back at their anchors, bit for bit, and so will never escape.
     #[inline(always)]
     fn catch_cycles(&mut self, anchors: &[Z<S>; VECTORS]) -> u64 {
         let mut repeats = self.has_left;

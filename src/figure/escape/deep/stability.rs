@@ -1,11 +1,11 @@
-//! What is followed along a reference orbit to tell how precise it must be, and where it can end.
+//! The derivative and the cycle test that tell how precise a reference must be, and where it ends.
 
 use crate::base::brent::Brent;
 use crate::base::number::{Cx, FloatExp, Scaled};
 use crate::figure::escape::kernel::{Fold, Power};
 
-/// The size of a trapping disc, beside that of its centre. A cycle that attracts by less than this
-/// in each turn is not found, and would take billions of turns to settle.
+/// The radius of a trapping disc, over its centre's magnitude. A cycle that attracts by less than
+/// this in each period is not found, and would take billions of periods to settle.
 const DISC: f64 = 1.0 / (1u64 << 32) as f64;
 
 /// The derivative of a step at a folded point: p·z^(p−1).
@@ -32,18 +32,18 @@ pub fn reflected(value: Scaled, signs: Cx) -> Scaled {
     Scaled { mantissa: Cx::new(re * signs.re, im * signs.im), ..value }
 }
 
-/// How far the orbit's latest point moves when the pixel does.
+/// The derivative of the orbit's latest point with respect to the pixel's position.
 #[derive(Clone)]
-pub struct Sensitivity {
+pub struct OrbitDerivative {
     power: Power,
     varies_c: bool,
-    /// For a move along each axis. Without a fold, the first says it all.
+    /// The derivative along each axis. Without a fold, the first determines the second.
     tangents: [Scaled; 2],
     /// The most that any earlier error in c or in the start has grown.
     pub growth: FloatExp,
 }
 
-impl Sensitivity {
+impl OrbitDerivative {
     const AXES: [Scaled; 2] = [Scaled::ONE, Scaled { mantissa: Cx::new(0.0, 1.0), exponent: 0.0 }];
 
     pub fn new(power: Power, varies_c: bool) -> Self {
@@ -83,14 +83,14 @@ pub struct CycleFinder(Brent<Option<Disc>, 16>);
 #[derive(Clone)]
 struct Disc {
     center: Scaled,
-    /// Of the centre.
+    /// The magnitude of the centre.
     size: FloatExp,
-    /// Of a disc about the orbit's latest point that holds this one's image.
+    /// The radius of a disc about the orbit's latest point that contains this disc's image.
     image_radius: FloatExp,
 }
 
 impl CycleFinder {
-    /// Takes each point in turn, with its magnitude.
+    /// Whether a cycle is now proved. Must be called with each point in order, and its magnitude.
     #[inline(always)]
     pub fn is_caught(&mut self, exponent: u32, index: u64, z: Scaled, size: FloatExp) -> bool {
         self.0.renew(index, None);

@@ -1,57 +1,58 @@
-//! A reference orbit point by point, rounded to floats, with what a skip needs to know of each.
+//! Reads a reference orbit point by point, rounded to floats, with what a series needs of each.
 
-use super::orbit::Orbit;
-use super::scope::Scope;
-use super::watch::{fold_signs, reflected, slope};
-use super::waypoint::{Playback, Point};
+use super::compression::{Decompressor, OrbitPoint};
+use super::orbit::RefOrbit;
+use super::scope::ViewScope;
+use super::stability::{fold_signs, reflected, slope};
 use crate::base::number::{Cx, FloatExp, Real, Scaled};
 use crate::figure::escape::kernel::{Fold, Power};
 
-/// A pixel that is under this share of a point from it is, to a shaded interior, at that point.
+/// Interior shading can't tell a pixel from the reference while |δ / Z| is under this.
 const SAME_SHADE: f64 = 1.0 / 512.0;
 
 #[derive(Clone, Copy)]
 pub struct ReferencePoint {
     pub z: Scaled,
-    /// The same, with an exponent for each coordinate.
+    /// `z` again, with an exponent for each coordinate.
     pub floatexp: Cx<FloatExp>,
     pub size: FloatExp,
     /// What the fold does to each part of a difference.
     pub signs: Cx,
     /// The derivative of the step from here, after the fold.
     pub slope: Scaled,
-    /// A skip can pass this point only with differences up to this size. Larger ones might
-    /// escape, cross a fold, or make a closest approach of their own.
-    pub room: FloatExp,
+    /// A series can pass this point only with |δ| up to this. A larger δ might escape, cross a
+    /// fold, or come closer to zero than the reference does.
+    pub valid_radius: FloatExp,
 }
 
-/// Describes an orbit's points, which it is given in order.
+/// Turns an orbit's points, which must come in order, into [`ReferencePoint`]s.
 #[derive(Clone)]
-pub struct Reader<'a> {
+pub struct PointAnalyser<'a> {
     power: Power,
-    scope: &'a Scope,
+    scope: &'a ViewScope,
     pub least_size: FloatExp,
 }
 
-impl<'a> Reader<'a> {
-    pub fn new(orbit: &Orbit, scope: &'a Scope) -> Self {
+impl<'a> PointAnalyser<'a> {
+    pub fn new(orbit: &RefOrbit, scope: &'a ViewScope) -> Self {
         Self { power: orbit.seed.power, scope, least_size: f64::MAX.into() }
     }
 
     #[inline(always)]
-    pub fn read(&mut self, floatexp: Cx<FloatExp>) -> ReferencePoint {
+    pub fn analyse(&mut self, floatexp: Cx<FloatExp>) -> ReferencePoint {
         let (z, Power { fold, exponent }) = (Scaled::from(floatexp), self.power);
         let (size, signs) = (z.magnitude(), fold_signs(fold, floatexp));
         let bailout = FloatExp::from(self.scope.bailout);
-        let mut room = size * (0.5 / f64::from(exponent - 1)).into();
+        let mut valid_radius = size * (0.5 / f64::from(exponent - 1)).into();
         if size.exponent + 2.0 >= bailout.exponent {
-            room = room.min((bailout - size).max(bailout * (f64::EPSILON / 4.0).into()));
+            valid_radius =
+                valid_radius.min((bailout - size).max(bailout * (f64::EPSILON / 4.0).into()));
         }
         if fold == Fold::Absolute {
-            room = room.min(floatexp.re.abs()).min(floatexp.im.abs());
+            valid_radius = valid_radius.min(floatexp.re.abs()).min(floatexp.im.abs());
         }
-        if self.scope.watches_closest && size < self.least_size * 2.0.into() {
-            room = room.min(size * SAME_SHADE.into());
+        if self.scope.tracks_closest && size < self.least_size * 2.0.into() {
+            valid_radius = valid_radius.min(size * SAME_SHADE.into());
             self.least_size = self.least_size.min(size);
         }
         ReferencePoint {
@@ -60,38 +61,39 @@ impl<'a> Reader<'a> {
             size,
             signs,
             slope: slope(exponent, reflected(z, signs)),
-            room,
+            valid_radius,
         }
     }
 }
 
 #[derive(Clone)]
-pub struct Cursor<'a> {
-    playback: Playback<'a>,
+pub struct RoundedOrbit<'a> {
+    decompressor: Decompressor<'a>,
     rounding: Rounding,
-    reader: Reader<'a>,
+    analyser: PointAnalyser<'a>,
     pub point: ReferencePoint,
 }
 
-impl<'a> Cursor<'a> {
-    /// At the orbit's first point.
-    pub fn new(orbit: &'a Orbit, scope: &'a Scope) -> Self {
-        let (playback, mut reader) = (orbit.playback(), Reader::new(orbit, scope));
+impl<'a> RoundedOrbit<'a> {
+    /// Starts at the orbit's first point.
+    pub fn new(orbit: &'a RefOrbit, scope: &'a ViewScope) -> Self {
+        let (decompressor, mut analyser) = (orbit.decompressor(), PointAnalyser::new(orbit, scope));
         let mut rounding = Rounding::default();
-        let point = reader.read(rounding.of(&playback.point, reader.power.fold));
-        Self { playback, rounding, reader, point }
+        let point = analyser.analyse(rounding.of(&decompressor.point, analyser.power.fold));
+        Self { decompressor, rounding, analyser, point }
     }
 
     #[inline(always)]
     pub fn index(&self) -> u64 {
-        self.playback.index
+        self.decompressor.index
     }
 
     #[inline(always)]
     pub fn advance(&mut self) {
-        self.playback.advance();
-        self.point =
-            self.reader.read(self.rounding.of(&self.playback.point, self.reader.power.fold));
+        self.decompressor.advance();
+        self.point = self
+            .analyser
+            .analyse(self.rounding.of(&self.decompressor.point, self.analyser.power.fold));
     }
 }
 
@@ -106,7 +108,7 @@ struct Rounding {
 
 impl Rounding {
     #[inline(always)]
-    fn of(&mut self, exact: &Point, fold: Fold) -> Cx<FloatExp> {
+    fn of(&mut self, exact: &OrbitPoint, fold: Fold) -> Cx<FloatExp> {
         let Cx { re, im } = exact.plain();
         let nearest = Cx::new(re.high, im.high);
         // The Burning Ship needs each coordinate right by itself.

@@ -1,39 +1,39 @@
 //! Takes a block of pixels along a reference's segments, until each has to be rebased.
 
-use super::pass::Pass;
-use super::pixels::{Block, VECTORS, evaluate};
-use super::route::Entry;
-use super::segment::{Method, Segment, Segments};
-use super::skip::Skip;
+use super::pass::PixelPass;
+use super::pixels::{PixelBlock, VECTORS, evaluate};
+use super::segment::{OrbitSegment, SegmentKind, SegmentList};
+use super::series::SeriesApprox;
+use super::table::Prefix;
 use crate::base::number::{Cx, FloatExp, Scaled};
 use crate::base::simd::{Lanes, Simd, vectorized};
 
-impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
+impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
     /// `first_steps` is the number of steps from the pixels' z to the reference's first point.
     #[inline(never)]
-    pub fn walk(
+    pub fn follow(
         &mut self,
-        block: &mut Block<S>,
+        block: &mut PixelBlock<S>,
         mut live: u64,
-        entry: &Entry,
-        reference: &Segments,
+        prefix: &Prefix,
+        reference: &SegmentList,
         first_steps: u64,
     ) {
         let simd = self.simd;
         vectorized!(simd => {
             self.raise(block);
-            let mut skip = Some(&entry.skip);
-            for segment in &reference.list[entry.segment..] {
-                if let Some(skip) = skip.take() {
-                    self.skip(block, skip);
+            let mut series = Some(&prefix.series);
+            for segment in &reference.list[prefix.segment..] {
+                if let Some(series) = series.take() {
+                    self.apply_series(block, series);
                 }
                 let steps = (first_steps + segment.index) as i64 as f64;
-                live &= !self.let_leave(block, live, segment, steps);
-                match &segment.method {
-                    _ if live == 0 || self.batch.worker.is_cancelled() => return,
-                    Method::Skip(next) => skip = Some(next),
-                    Method::Steps(run) => self.steps(block, live, &reference.points[run.points.clone()], run.units, steps),
-                    Method::End => unreachable!("every pixel leaves at the end"),
+                live &= !self.rebase_leavers(block, live, segment, steps);
+                match &segment.kind {
+                    _ if live == 0 || self.data.worker.is_cancelled() => return,
+                    SegmentKind::Series(next) => series = Some(next),
+                    SegmentKind::Steps(run) => self.steps(block, live, &reference.points[run.points.clone()], run.units, steps),
+                    SegmentKind::End => unreachable!("every pixel leaves at the end"),
                 }
             }
         });
@@ -41,12 +41,16 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
 
     /// z ← fold(z)^p.
     #[inline(always)]
-    fn raise(&self, block: &mut Block<S>) {
+    fn raise(&self, block: &mut PixelBlock<S>) {
         let (task, zero) = (self.task(), self.splat(0.0));
         for pixels in block {
-            if let Some(trail) = task.trail {
-                pixels.trail =
-                    pixels.trail_after(pixels.trail, pixels.z.in_units_of(zero), 0.0, trail);
+            if let Some(observer) = task.observer {
+                pixels.observed = pixels.observed_after(
+                    pixels.observed,
+                    pixels.z.in_units_of(zero),
+                    0.0,
+                    observer,
+                );
             }
             pixels.normalise(FloatExp::ZERO.exponent, task);
             let (z, origin) = (pixels.z.mantissa, Cx::new(zero, zero));
@@ -59,39 +63,47 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
     }
 
     #[inline(always)]
-    fn skip(&self, block: &mut Block<S>, skip: &Skip) {
+    fn apply_series(&self, block: &mut PixelBlock<S>, series: &SeriesApprox) {
         let (task, like) = (self.task(), block[0].z.mantissa);
         let (mut values, mut tangents) = ([like; VECTORS], [[like; VECTORS]; 2]);
         let mut per_radius = [like.re; VECTORS];
         for (i, pixels) in block.iter_mut().enumerate() {
-            pixels.normalise(skip.shift.exponent, task);
-            let (shift, axes) = pixels.shift_in_units(&skip.shift, pixels.z.exponent);
-            values[i] = pixels.z.mantissa + shift;
+            pixels.normalise(series.dc.exponent, task);
+            let (dc, axes) = pixels.dc_in_units(&series.dc, pixels.z.exponent);
+            values[i] = pixels.z.mantissa + dc;
             for t in 0..task.tangents {
                 tangents[t][i] = pixels.tangents[t] + axes[t];
             }
-            let exponent = (pixels.z.exponent - skip.radius.exponent).min(self.splat(900.0));
-            per_radius[i] = exponent.power_of_two() * (1.0 / skip.radius.mantissa);
+            let exponent = (pixels.z.exponent - series.radius.exponent).min(self.splat(900.0));
+            per_radius[i] = exponent.power_of_two() * (1.0 / series.radius.mantissa);
         }
-        let linear = like.constant(skip.linear.mantissa);
-        evaluate(skip, linear, per_radius, &mut values, &mut tangents[..task.tangents]);
+        let linear = like.constant(series.linear.mantissa);
+        evaluate(series, linear, per_radius, &mut values, &mut tangents[..task.tangents]);
         for (i, pixels) in block.iter_mut().enumerate() {
-            pixels.z =
-                Scaled { mantissa: values[i], exponent: pixels.z.exponent + skip.linear.exponent };
+            pixels.z = Scaled {
+                mantissa: values[i],
+                exponent: pixels.z.exponent + series.linear.exponent,
+            };
             for (own, tangents) in pixels.tangents.iter_mut().zip(&tangents[..task.tangents]) {
                 *own = tangents[i];
             }
             if task.closest {
-                pixels.observe_skip(skip);
+                pixels.observe_series(series);
             }
         }
     }
 
-    /// Rebases the pixels that can't go on with a segment, `steps` into their route.
+    /// Rebases and returns the pixels that can't enter a segment, `steps` after their last rebasing.
     #[inline(always)]
-    fn let_leave(&mut self, block: &Block<S>, live: u64, segment: &Segment, steps: f64) -> u64 {
+    fn rebase_leavers(
+        &mut self,
+        block: &PixelBlock<S>,
+        live: u64,
+        segment: &OrbitSegment,
+        steps: f64,
+    ) -> u64 {
         let (task, lanes) = (self.task(), Lanes::<S>::LEN);
-        let mut leaving = if matches!(segment.method, Method::End) { live } else { 0 };
+        let mut leaving = if matches!(segment.kind, SegmentKind::End) { live } else { 0 };
         for (i, pixels) in block.iter().enumerate() {
             let mut leaves = pixels.limit.le(pixels.count + steps);
             if segment.rebases {
@@ -114,7 +126,7 @@ impl<S: Simd, const TASK: usize> Pass<'_, S, TASK> {
             if segment.may_escape {
                 let norm = pixels.z.in_units_of(self.splat(0.0)).norm_sqr();
                 leaving |=
-                    self.splat(self.batch.deep.escape_norm).lt(norm).bits() << (i * lanes) & live;
+                    self.splat(self.data.deep.escape_norm).lt(norm).bits() << (i * lanes) & live;
             }
             if task.closest {
                 pixels.observe_closest(pixels.z.mantissa.norm_sqr(), pixels.z.exponent);

@@ -1,8 +1,9 @@
-//! How a reference orbit is stored: only the points that can't be worked out from the one before.
+//! Reference compression: only the points that can't be predicted from the one before are stored.
 //!
 //! Double-double arithmetic follows an orbit until the steps have magnified its rounding errors, or
-//! until the orbit comes so near to zero that its digits cancel. A waypoint then sets it right.
-//! That is every twenty steps at worst, and every few thousand in the orbits that are long.
+//! until the orbit comes so near to zero that its digits cancel. A stored point (in the literature,
+//! a waypoint) then corrects it: every twenty steps at worst, and every few thousand in long
+//! orbits.
 
 use crate::base::number::{BigComplex, Cx, Double, Float, FloatExp, Scaled};
 use crate::figure::escape::kernel::{Fold, Power};
@@ -10,24 +11,24 @@ use crate::figure::escape::kernel::{Fold, Power};
 /// The relative error that a stored point may have. Pixels multiply millions of points together,
 /// and errors that all lean one way must stay under their own rounding.
 const TOLERANCE: f64 = 1.0 / (1u128 << 72) as f64;
-/// Past two to this power, either way, a coordinate keeps its exponent apart.
+/// A coordinate whose exponent is beyond ± this keeps the exponent separately.
 const PLAIN_RANGE: i64 = 800;
 
 /// A point of an orbit: each coordinate of `value`, times two to its exponent.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Point {
+pub struct OrbitPoint {
     pub value: Cx<Double>,
     /// Zero unless the coordinate is out of plain range.
     pub exponents: [i32; 2],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Waypoint {
+pub struct StoredPoint {
     pub index: u64,
-    pub point: Point,
+    pub point: OrbitPoint,
 }
 
-impl Point {
+impl OrbitPoint {
     #[inline(always)]
     pub fn of(number: &BigComplex) -> Self {
         let [(re, re_exponent), (im, im_exponent)] =
@@ -49,7 +50,7 @@ impl Point {
         self.floatexp().into()
     }
 
-    /// With the coordinates that are out of range as zero, or as infinite.
+    /// The point without exponents. A coordinate that is out of range becomes zero or infinite.
     #[inline(always)]
     pub fn plain(&self) -> Cx<Double> {
         if self.exponents == [0; 2] {
@@ -66,9 +67,9 @@ impl Point {
         Self { value, exponents: [0; 2] }
     }
 
-    /// Whether this will do for `exact`. The Burning Ship needs each coordinate right by itself.
+    /// Whether this is within the tolerance of `exact`: for the Burning Ship, in each coordinate.
     #[inline(always)]
-    pub fn stands_for(&self, exact: &Self, fold: Fold) -> bool {
+    pub fn approximates(&self, exact: &Self, fold: Fold) -> bool {
         let (error, Cx { re, im }) = (self.value - exact.value, exact.value);
         let (re, im) = (re.high.abs(), im.high.abs());
         let [re, im] = if fold == Fold::Absolute { [re, im] } else { [re + im; 2] };
@@ -78,21 +79,21 @@ impl Point {
     }
 }
 
-/// Every point of an orbit, from its waypoints.
+/// Reproduces every point of an orbit from the stored ones.
 #[derive(Clone)]
-pub struct Playback<'a> {
+pub struct Decompressor<'a> {
     power: Power,
     c: Cx<Double>,
-    ahead: &'a [Waypoint],
+    ahead: &'a [StoredPoint],
     pub index: u64,
-    pub point: Point,
+    pub point: OrbitPoint,
 }
 
-impl<'a> Playback<'a> {
-    /// At the first waypoint.
-    pub fn new(power: Power, c: Point, waypoints: &'a [Waypoint]) -> Self {
-        let Waypoint { index, point } = waypoints[0];
-        Self { power, c: c.plain(), ahead: &waypoints[1..], index, point }
+impl<'a> Decompressor<'a> {
+    /// Starts at the first stored point.
+    pub fn new(power: Power, c: OrbitPoint, stored: &'a [StoredPoint]) -> Self {
+        let StoredPoint { index, point } = stored[0];
+        Self { power, c: c.plain(), ahead: &stored[1..], index, point }
     }
 
     #[inline(always)]
