@@ -1,12 +1,12 @@
 //! Takes a block of pixels along a reference's segments, until each has to be rebased.
 
 use super::pass::PixelPass;
-use super::pixels::{PixelBlock, VECTORS, evaluate};
+use super::pixels::{PixelBlock, VECTORS, evaluate, lanes_of};
 use super::segment::{OrbitSegment, SegmentKind, SegmentList};
 use super::series::SeriesApprox;
 use super::table::Prefix;
-use crate::base::number::{Cx, FloatExp, Scaled};
-use crate::base::simd::{Lanes, Simd, vectorized};
+use crate::base::number::{Cx, FloatExp};
+use crate::base::simd::{Simd, vectorized};
 
 impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
     /// `first_steps` is the number of steps from the pixels' z to the reference's first point.
@@ -45,12 +45,8 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
         let (task, zero) = (self.task(), self.splat(0.0));
         for pixels in block {
             if let Some(observer) = task.observer {
-                pixels.observed = pixels.observed_after(
-                    pixels.observed,
-                    pixels.z.in_units_of(zero),
-                    0.0,
-                    observer,
-                );
+                let z = pixels.z.in_units_of(zero);
+                pixels.observed = pixels.observed_after(pixels.observed, z, 0.0, observer);
             }
             pixels.normalise(FloatExp::ZERO.exponent, task);
             let (z, origin) = (pixels.z.mantissa, Cx::new(zero, zero));
@@ -80,10 +76,8 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
         let linear = like.constant(series.linear.mantissa);
         evaluate(series, linear, per_radius, &mut values, &mut tangents[..task.tangents]);
         for (i, pixels) in block.iter_mut().enumerate() {
-            pixels.z = Scaled {
-                mantissa: values[i],
-                exponent: pixels.z.exponent + series.linear.exponent,
-            };
+            pixels.z.mantissa = values[i];
+            pixels.z.exponent = pixels.z.exponent + series.linear.exponent;
             for (own, tangents) in pixels.tangents.iter_mut().zip(&tangents[..task.tangents]) {
                 *own = tangents[i];
             }
@@ -102,7 +96,7 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
         segment: &OrbitSegment,
         steps: f64,
     ) -> u64 {
-        let (task, lanes) = (self.task(), Lanes::<S>::LEN);
+        let task = self.task();
         let mut leaving = if matches!(segment.kind, SegmentKind::End) { live } else { 0 };
         for (i, pixels) in block.iter().enumerate() {
             let mut leaves = pixels.limit.le(pixels.count + steps);
@@ -111,7 +105,7 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
                 let norm = pixels.z.in_units_of(self.splat(exponent)).norm_sqr();
                 leaves = leaves | self.splat(mantissa * mantissa).lt(norm);
             }
-            leaving |= leaves.bits() << (i * lanes) & live;
+            leaving |= lanes_of(i, leaves) & live;
         }
         if leaving == 0 && !segment.may_escape {
             return 0;
@@ -125,8 +119,7 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
             pixels.count = pixels.count + steps;
             if segment.may_escape {
                 let norm = pixels.z.in_units_of(self.splat(0.0)).norm_sqr();
-                leaving |=
-                    self.splat(self.data.deep.escape_norm).lt(norm).bits() << (i * lanes) & live;
+                leaving |= lanes_of(i, self.splat(self.data.deep.escape_norm).lt(norm)) & live;
             }
             if task.closest {
                 pixels.observe_closest(pixels.z.mantissa.norm_sqr(), pixels.z.exponent);

@@ -2,7 +2,7 @@
 
 use super::Perturbation;
 use super::pixels::{
-    ANY_TASK, PixelBlock, PixelTask, Pixels, VECTORS, get, get_complex, vector_of,
+    ANY_TASK, PixelBlock, PixelTask, Pixels, VECTORS, get, get_complex, lanes_of, vector_of,
 };
 use super::pool::BlockPool;
 use super::replay::{ReplayLog, Snapshot};
@@ -61,14 +61,14 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
             let (mut escaped, mut ended, mut suspects) = (0, 0, 0);
             let mut sizes = [self.splat(0.0); VECTORS];
             for (i, pixels) in block.iter_mut().enumerate() {
-                let (Scaled { mantissa, exponent }, first) = (pixels.z, i * Lanes::<S>::LEN);
+                let Scaled { mantissa, exponent } = pixels.z;
                 let norm = mantissa.norm_sqr();
                 // An overflow can leave NaN, which has escaped too.
                 let is_out = !(norm * (exponent * 2.0).power_of_two()).le(self.splat(deep.escape_norm));
-                escaped |= (is_out & pixels.count.le(pixels.limit)).bits() << first;
-                ended |= (is_out | pixels.limit.le(pixels.count)).bits() << first;
+                escaped |= lanes_of(i, is_out & pixels.count.le(pixels.limit));
+                ended |= lanes_of(i, is_out | pixels.limit.le(pixels.count));
                 pixels.rebasings = pixels.rebasings + 1.0;
-                suspects |= self.splat(SUSPECT_REBASINGS).le(pixels.rebasings).bits() << first;
+                suspects |= lanes_of(i, self.splat(SUSPECT_REBASINGS).le(pixels.rebasings));
                 let (fraction, whole) = (norm + f64::MIN_POSITIVE).split_exponent();
                 let log2_norm = exponent * 2.0 + whole + (fraction - (1.0 - LOG2_BULGE));
                 sizes[i] = table.size_class(log2_norm * (0.5 * f64::from(task.power.exponent)));

@@ -1,7 +1,7 @@
 //! Plain perturbation, δ → (Z + δ)^p − Z^p + δc, for the runs of steps that no series covers.
 
 use super::pass::PixelPass;
-use super::pixels::{ANY_TASK, PixelBlock, VECTORS};
+use super::pixels::{ANY_TASK, PixelBlock, VECTORS, lanes_of};
 use super::segment::Units;
 use crate::base::number::{Cx, Float, Real};
 use crate::base::simd::{Lanes, Simd, vectorized};
@@ -28,7 +28,7 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
             let mut tiny = 0;
             for (i, pixels) in block.iter_mut().enumerate() {
                 pixels.normalise(least, task);
-                tiny |= pixels.z.exponent.lt(self.splat(PLAIN_RANGE)).bits() << (i * Lanes::<S>::LEN);
+                tiny |= lanes_of(i, pixels.z.exponent.lt(self.splat(PLAIN_RANGE)));
             }
             if const { TASK != ANY_TASK } && units == Units::PLAIN && tiny & live == 0 {
                 for pixels in &mut *block {

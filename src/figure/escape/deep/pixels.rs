@@ -4,7 +4,7 @@ use super::scope::DeltaC;
 use super::series::SeriesApprox;
 use crate::base::number::{Cx, FloatExp, Scaled};
 use crate::base::simd::math::quick_log2;
-use crate::base::simd::{Lanes, Simd};
+use crate::base::simd::{Lanes, Mask, Simd};
 use crate::figure::escape::channel::Channel;
 use crate::figure::escape::kernel::{Power, Z};
 use crate::figure::escape::observe::{FARTHEST, Observer};
@@ -60,6 +60,12 @@ pub type PixelBlock<S> = [Pixels<S>; VECTORS];
 #[inline(always)]
 pub fn vector_of<S: Simd>(lane: usize) -> usize {
     lane / Lanes::<S>::LEN % VECTORS
+}
+
+/// The lanes of a block that a mask of its vector `i` chooses.
+#[inline(always)]
+pub fn lanes_of<S: Simd>(i: usize, mask: Mask<S>) -> u64 {
+    mask.bits() << (i * Lanes::<S>::LEN)
 }
 
 /// A lane's value, in the vector that has it.

@@ -2,7 +2,7 @@
 
 use super::Perturbation;
 use super::pass::{PassData, PixelPass};
-use super::pixels::{ANY_TASK, PixelTask, Pixels, set, set_complex};
+use super::pixels::{ANY_TASK, PixelTask, Pixels, lanes_of, set, set_complex};
 use super::pool::{BlockPool, Ready};
 use super::replay::{ReplayLog, Snapshot};
 use super::table::TableRow;
@@ -125,7 +125,7 @@ impl<'a, S: Simd, const TASK: usize> PixelPass<'a, S, TASK> {
         // Interior shading needs the orbits even of pixels that are known to be inside.
         for bulbs in self.data.deep.critical.table.bulbs.iter().filter(|_| !self.task().closest) {
             for (i, pixels) in block.iter().enumerate() {
-                inside |= bulbs.hold(pixels).bits() << (i * Lanes::<S>::LEN);
+                inside |= lanes_of(i, bulbs.hold(pixels));
             }
         }
         let all = (1 << len) - 1;
