@@ -4,12 +4,12 @@
 
 /// An anchor that was saved at step n is kept until step 2n + `EXTRA`.
 #[derive(Clone, Copy, Default)]
-pub struct Brent<T, const EXTRA: u64 = 0> {
+pub struct BrentAnchor<T, const EXTRA: u64 = 0> {
     pub anchor: T,
     expires: u64,
 }
 
-impl<T, const EXTRA: u64> Brent<T, EXTRA> {
+impl<T, const EXTRA: u64> BrentAnchor<T, EXTRA> {
     /// The first call of [`Self::renew`] replaces this anchor.
     #[inline(always)]
     pub fn new(anchor: T) -> Self {

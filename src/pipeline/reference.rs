@@ -152,7 +152,7 @@ impl Archive for ReferenceFile {
         let mut kept = match same_kind.map(|place| &wanted[place]) {
             // As a Julia set's constant moves, each frame has orbits that no other can use.
             Some(earlier) if earlier.name != name => return orbit.extend(coverage, context),
-            // An orbit with a frontier was computed in this run, and extending it beats loading.
+            // An orbit that has its state was computed in this run, so extending beats loading.
             Some(earlier)
                 if earlier.depth == depth && (orbit.state.is_some() || orbit.reaches(coverage)) =>
             {

@@ -4,7 +4,7 @@ use super::pass::PixelPass;
 use super::pixels::{PixelBlock, VECTORS, evaluate, lanes_of};
 use super::segment::{OrbitSegment, SegmentKind, SegmentList};
 use super::series::SeriesApprox;
-use super::table::Prefix;
+use super::table::PrefixSeries;
 use crate::base::number::{Cx, FloatExp};
 use crate::base::simd::{Simd, vectorized};
 
@@ -15,7 +15,7 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
         &mut self,
         block: &mut PixelBlock<S>,
         mut live: u64,
-        prefix: &Prefix,
+        prefix: &PrefixSeries,
         reference: &SegmentList,
         first_steps: u64,
     ) {

@@ -6,7 +6,7 @@ use super::pixels::{
 };
 use super::pool::BlockPool;
 use super::replay::{ReplayLog, Snapshot};
-use crate::base::brent::Brent;
+use crate::base::brent::BrentAnchor;
 use crate::base::context::Worker;
 use crate::base::number::{Cx, Scaled};
 use crate::base::simd::{Lanes, Simd, lanes_in, to_index, vectorized};
@@ -37,7 +37,7 @@ pub struct PixelPass<'a, S: Simd, const TASK: usize> {
     pub started: usize,
     /// An earlier z for each sample, with rebasings as the steps of Brent's method. An orbit that
     /// comes back to its anchor, bit for bit, will never escape.
-    pub anchors: Vec<Brent<Scaled>>,
+    pub anchors: Vec<BrentAnchor<Scaled>>,
 }
 
 impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
@@ -102,7 +102,7 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
     #[inline(always)]
     fn repeats(&mut self, pixels: &Pixels<S>, lane: usize) -> bool {
         if self.anchors.is_empty() {
-            let unset = Brent::new(Scaled { exponent: f64::NAN, ..Scaled::ZERO });
+            let unset = BrentAnchor::new(Scaled { exponent: f64::NAN, ..Scaled::ZERO });
             self.anchors = vec![unset; self.data.points.len()];
         }
         let (z, brent) = (pixels.z_of(lane), &mut self.anchors[to_index(get(&pixels.index, lane))]);

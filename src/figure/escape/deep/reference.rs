@@ -5,7 +5,7 @@ use super::period;
 use super::scope::{DeltaC, ViewScope};
 use super::segment::SegmentList;
 use super::series::SeriesApprox;
-use super::table::{Prefix, RebaseTable};
+use super::table::{PrefixSeries, RebaseTable};
 use crate::base::context::Worker;
 use crate::base::error::Result;
 use crate::base::number::FloatExp;
@@ -21,7 +21,7 @@ pub struct CriticalReference {
 pub struct CentralReference {
     pub segments: SegmentList,
     /// Gives each pixel its first difference.
-    pub prefix: Prefix,
+    pub prefix: PrefixSeries,
 }
 
 impl CentralReference {
@@ -34,7 +34,7 @@ impl CentralReference {
     ) -> Result<Self> {
         let series = SeriesApprox::identity(FloatExp::ZERO, offset, scope);
         let segments = SegmentList::new(orbit, scope, series.max_dc, worker)?;
-        Ok(Self { segments, prefix: Prefix { series, segment: 0 } })
+        Ok(Self { segments, prefix: PrefixSeries { series, segment: 0 } })
     }
 }
 

@@ -6,7 +6,7 @@ use super::pixels::{
     ANY_TASK, PixelBlock, VECTORS, evaluate, get, get_complex, set, set_complex, vector_of,
 };
 use super::replay::Snapshot;
-use crate::base::brent::Brent;
+use crate::base::brent::BrentAnchor;
 use crate::base::number::Scaled;
 use crate::base::simd::{Lanes, Mask, Simd, lanes_in, to_index, vectorized};
 use crate::figure::escape::kernel::Z;
@@ -43,7 +43,7 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
         let simd = self.simd;
         vectorized!(simd => {
             let mut orbits = self.enter(block, all, period);
-            let (mut live, mut inside, mut brent) = (all, 0, Brent::<_>::new(orbits.z));
+            let (mut live, mut inside, mut brent) = (all, 0, BrentAnchor::<_>::new(orbits.z));
             let mut next_limit = orbits.soonest_limit();
             let enough_left = live.count_ones() * 5 / 8;
             while live.count_ones() > enough_left || live != 0 && orbits.periods < STRIDE {

@@ -69,7 +69,7 @@ impl<'a> PointAnalyser<'a> {
 #[derive(Clone)]
 pub struct RoundedOrbit<'a> {
     decompressor: Decompressor<'a>,
-    rounding: Rounding,
+    rounding: ErrorFeedback,
     analyser: PointAnalyser<'a>,
     pub point: ReferencePoint,
 }
@@ -78,7 +78,7 @@ impl<'a> RoundedOrbit<'a> {
     /// Starts at the orbit's first point.
     pub fn new(orbit: &'a RefOrbit, scope: &'a ViewScope) -> Self {
         let (decompressor, mut analyser) = (orbit.decompressor(), PointAnalyser::new(orbit, scope));
-        let mut rounding = Rounding::default();
+        let mut rounding = ErrorFeedback::default();
         let point = analyser.analyse(rounding.of(&decompressor.point, analyser.power.fold));
         Self { decompressor, rounding, analyser, point }
     }
@@ -101,12 +101,12 @@ impl<'a> RoundedOrbit<'a> {
 /// has the same points rounded the same way a million times over, which adds up to a visible
 /// error; so each point is rounded to make up for the errors before it.
 #[derive(Clone, Default)]
-struct Rounding {
+struct ErrorFeedback {
     /// The relative error in the product of all the points so far.
     drift: Cx,
 }
 
-impl Rounding {
+impl ErrorFeedback {
     #[inline(always)]
     fn of(&mut self, exact: &OrbitPoint, fold: Fold) -> Cx<FloatExp> {
         let Cx { re, im } = exact.plain();
@@ -141,7 +141,7 @@ mod tests {
     #[test]
     fn rounding_errors_do_not_add_up_at_a_fixed_point() {
         let (nearest, rest) = (Cx::new(-0.38, 0.17), Cx::new(1.3e-17, -0.7e-17));
-        let mut rounding = Rounding::default();
+        let mut rounding = ErrorFeedback::default();
         let errors = (0..20_000).map(|_| rounding.round(nearest, rest) - nearest - rest);
         let total = errors.fold(Cx::ZERO, |total, error| total + error);
         assert!(total.magnitude() < 1e-16, "plain rounding would make it 3e-13: {total:?}");

@@ -73,7 +73,7 @@ impl<'a, S: Simd, const TASK: usize> PixelPass<'a, S, TASK> {
                     _ if pass.data.worker.is_cancelled() => return,
                     _ if live == 0 => {}
                     Some(TableRow::Period(period)) => pass.iterate_map(&mut block, live, period, row),
-                    Some(TableRow::Prefix(prefix)) => pass.follow(&mut block, live, prefix, &deep.critical.segments, 1),
+                    Some(TableRow::PrefixSeries(prefix)) => pass.follow(&mut block, live, prefix, &deep.critical.segments, 1),
                     None => {
                         let central = deep.central.as_ref().expect("only a Julia set starts past the table");
                         pass.follow(&mut block, live, &central.prefix, &central.segments, 0);

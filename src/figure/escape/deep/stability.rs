@@ -1,6 +1,6 @@
 //! The derivative and the cycle test that tell how precise a reference must be, and where it ends.
 
-use crate::base::brent::Brent;
+use crate::base::brent::BrentAnchor;
 use crate::base::number::{Cx, FloatExp, Scaled};
 use crate::figure::escape::kernel::{Fold, Power};
 
@@ -78,7 +78,7 @@ impl OrbitDerivative {
 /// comes back inside itself. As in Brent's method, the point is chosen anew at doubling intervals,
 /// and it is the nearest to zero, where a small copy of the set is magnified the most.
 #[derive(Clone, Default)]
-pub struct CycleFinder(Brent<Option<Disc>, 16>);
+pub struct CycleFinder(BrentAnchor<Option<Disc>, 16>);
 
 #[derive(Clone)]
 struct Disc {

@@ -21,7 +21,7 @@ use std::collections::VecDeque;
 const SORTING_BITS: usize = 3;
 
 pub enum TableRow {
-    Prefix(Prefix),
+    PrefixSeries(PrefixSeries),
     Period(PeriodMap),
 }
 
@@ -35,7 +35,7 @@ impl TableRow {
 
 /// A series that takes z^p from the reference's first point to the start of a segment.
 #[derive(Clone)]
-pub struct Prefix {
+pub struct PrefixSeries {
     pub series: SeriesApprox,
     pub segment: usize,
 }
@@ -72,7 +72,7 @@ impl RebaseTable {
             true,
             scope,
         );
-        found.add_prefix(top, &Prefix { series: first.clone(), segment: 0 });
+        found.add_prefix(top, &PrefixSeries { series: first.clone(), segment: 0 });
 
         let (mut builder, mut least) = (PrefixBuilder::new(first, orbit, scope, segments), top);
         let mut is_exact = true;
@@ -102,10 +102,13 @@ impl RebaseTable {
         let furthest = prefixes.last().map_or(0, |(_, prefix)| prefix.segment);
         let from_zero = from_zero.filter(|prefix| prefix.segment > furthest);
         let from_zero =
-            from_zero.map(|prefix| Prefix { series: prefix.series.trimmed(), ..prefix });
+            from_zero.map(|prefix| PrefixSeries { series: prefix.series.trimmed(), ..prefix });
         let prefixes = prefixes.into_iter().map(|(_, prefix)| prefix).chain(from_zero);
-        let list =
-            maps.into_iter().map(TableRow::Period).chain(prefixes.map(TableRow::Prefix)).collect();
+        let list = maps
+            .into_iter()
+            .map(TableRow::Period)
+            .chain(prefixes.map(TableRow::PrefixSeries))
+            .collect();
         Ok(Self { list, choices, top, bulbs })
     }
 
@@ -128,15 +131,15 @@ impl RebaseTable {
 #[derive(Default)]
 struct TableBuilder {
     /// Each prefix, with the exponent of the largest z^p that it accepts.
-    prefixes: Vec<(f64, Prefix)>,
+    prefixes: Vec<(f64, PrefixSeries)>,
     maps: Vec<PeriodMap>,
     bulbs: Vec<MainBulbs>,
 }
 
 impl TableBuilder {
-    fn add_prefix(&mut self, top: f64, Prefix { series, segment }: &Prefix) {
+    fn add_prefix(&mut self, top: f64, PrefixSeries { series, segment }: &PrefixSeries) {
         self.prefixes.pop_if(|(last, _)| *last == top);
-        self.prefixes.push((top, Prefix { series: series.up_to(top), segment: *segment }));
+        self.prefixes.push((top, PrefixSeries { series: series.up_to(top), segment: *segment }));
     }
 
     /// Repeats the last prefix for smaller sizes, so that a block's pixels are rebased together.
@@ -180,7 +183,7 @@ struct PrefixBuilder<'a> {
     /// The index of the segment at which the series ends.
     segment: usize,
     /// Earlier states of the series, so that a pixel can stop short of the steps a colouring observes.
-    recent: VecDeque<Prefix>,
+    recent: VecDeque<PrefixSeries>,
     segments: &'a SegmentList,
     analyser: PointAnalyser<'a>,
     binomial: Binomial,
@@ -194,14 +197,14 @@ impl<'a> PrefixBuilder<'a> {
         scope: &'a ViewScope,
         segments: &'a SegmentList,
     ) -> Self {
-        let recent = [Prefix { series: series.clone(), segment: 0 }].into();
+        let recent = [PrefixSeries { series: series.clone(), segment: 0 }].into();
         let (analyser, binomial) =
             (PointAnalyser::new(orbit, scope), Binomial::new(orbit.seed.power.exponent));
         Self { series, segment: 0, recent, segments, analyser, binomial, scope }
     }
 
     /// The longest recent prefix that leaves a pixel's last steps to be observed.
-    fn prefix(&self) -> &Prefix {
+    fn prefix(&self) -> &PrefixSeries {
         &self.recent[0]
     }
 
@@ -232,7 +235,7 @@ impl<'a> PrefixBuilder<'a> {
             return Ok(None);
         }
         self.segment += 1;
-        self.recent.push_back(Prefix { series: series.clone(), segment: self.segment });
+        self.recent.push_back(PrefixSeries { series: series.clone(), segment: self.segment });
         while self
             .recent
             .get(1)

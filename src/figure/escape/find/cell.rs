@@ -5,7 +5,7 @@
 
 use super::reference::CenterOrbit;
 use super::vector::{Vector2, ZERO, apply, circumradius, coordinates, cross, length};
-use crate::base::brent::Brent;
+use crate::base::brent::BrentAnchor;
 use crate::base::number::{Cx, FloatExp, Real};
 use crate::figure::escape::kernel::{Fold, Power};
 
@@ -80,7 +80,7 @@ pub struct Cell {
     image: CellImage,
     /// The last image that was as good as linear.
     last_linear: CellImage,
-    trap: Brent<Option<TrappingDiscs>, 16>,
+    trap: BrentAnchor<Option<TrappingDiscs>, 16>,
     /// The image's greatest radius over its distance from zero, in this Brent window and the last.
     shares: [f64; 2],
 }
@@ -102,7 +102,7 @@ impl Cell {
             radius,
             image,
             last_linear: image,
-            trap: Brent::new(None),
+            trap: BrentAnchor::new(None),
             shares: [0.0; 2],
         }
     }
