@@ -20,8 +20,8 @@ use crate::compiler::real::{Graph, Precision, Term};
 use crate::figure::escape::channel::Channel;
 use crate::figure::escape::schedule::{COUNT, Layout, RUN, STATE, STRIDE, Stepper, fill};
 
-/// A step of more operations is better tested each time than ever taken twice.
-const MOST_CHEAP_OPERATIONS: usize = 64;
+/// Saving the orbits after a stride costs about a third as many operations.
+const MOST_CHEAP_OPERATIONS: usize = 24;
 /// An orbit that is drawn to 0, or to a cycle on an axis, repeats once its parts are under this.
 const VANISHING: f64 = 1e-30;
 
@@ -147,7 +147,8 @@ impl Compiled {
             carried: frame.carried(),
             pixel: frame.carried(),
             results,
-            stride: if is_cheap { STRIDE } else { 1 },
+            stride: STRIDE,
+            is_costly: !is_cheap,
             vanishing: if only_escapes { VANISHING } else { 0.0 },
             describes_inside,
         };
@@ -222,16 +223,15 @@ impl<S: Simd> Stepper<S> for FormulaStepper<'_, S> {
     }
 
     #[inline(always)]
-    fn run(&mut self, block: &mut [Column]) -> u64 {
-        self.advance(block, Repeats { rounds: RUN as u32, steps: self.layout.stride, quorum: 0 })
-            .live
+    fn run(&mut self, block: &mut [Column], steps: u32) -> u64 {
+        self.advance(block, Repeats { rounds: RUN as u32, steps, quorum: 0 }).live
     }
 
     #[inline(always)]
-    fn finish(&mut self, block: &mut [Column], steps: u32, quorum: u32) -> Option<u32> {
+    fn finish(&mut self, block: &mut [Column], steps: u32, quorum: u32) -> (u32, bool) {
         let repeats = Repeats { rounds: steps - 1, steps: 1, quorum };
         let exit = if steps > 1 { Some(self.advance(block, repeats)) } else { None };
         self.finish.run(block, self.lanes());
-        exit.filter(|exit| exit.live == 0).map(|exit| steps - exit.rounds_left as u32)
+        exit.map_or((1, true), |exit| (steps - exit.rounds_left as u32, exit.live != 0))
     }
 }

@@ -28,6 +28,9 @@ pub struct Scheduler<'a, S, T> {
     /// The stragglers that have a lane. Bit `i` of `busy` is set if lane `i` holds one.
     pub stragglers: Block<'a>,
     pub busy: u64,
+    /// The steps in their next strides, and in the longest since the last strides were taken.
+    pub stride: u32,
+    pub longest_stride: u32,
     /// Stragglers that wait for a lane.
     pub backlog: &'a mut Pool,
     /// Orbits at the start of the stride in which they end.
@@ -64,7 +67,6 @@ impl Batch<'_> {
         });
 
         let mut patches = Patches::new(self.points, layout.vectors, Lanes::<S>::LEN);
-        let busy = 0;
         let mut scheduler = Scheduler {
             simd,
             stepper,
@@ -73,7 +75,9 @@ impl Batch<'_> {
             samples,
             passing,
             stragglers,
-            busy,
+            busy: 0,
+            stride: 1,
+            longest_stride: 1,
             backlog,
             ending,
         };

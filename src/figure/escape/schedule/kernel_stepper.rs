@@ -67,6 +67,7 @@ struct Progress<S: Simd> {
 }
 
 impl<S: Simd, K: BlockKernel<S, N>, const N: usize> KernelStepper<'_, S, K, N> {
+    /// A costly kernel's strides can be no shorter, so the scheduler never asks for others.
     const STRIDE: u32 = if K::IS_COSTLY { 1 } else { STRIDE };
     /// The orbits and their progress don't fit in the registers together, so a short step is taken
     /// a few times before its results are tested.
@@ -110,6 +111,7 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize> Stepper<S> for KernelStepper
             pixel: if self.julia.is_some() { OF_Z } else { OF_C },
             results: RESULTS,
             stride: Self::STRIDE,
+            is_costly: K::IS_COSTLY,
             vanishing: 0.0,
             describes_inside: false,
         }
@@ -161,7 +163,7 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize> Stepper<S> for KernelStepper
     }
 
     #[inline(always)]
-    fn run(&mut self, block: &mut [Column]) -> u64 {
+    fn run(&mut self, block: &mut [Column], _: u32) -> u64 {
         let (simd, block) = (self.simd, &mut block[..RESULTS]);
         let (mut z, c) = (load_block(simd, &block[OF_Z..]), load_block(simd, &block[OF_C..]));
         let (limit, mut alive) = (Lanes::splat(simd, self.limit), u64::MAX);
@@ -190,7 +192,7 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize> Stepper<S> for KernelStepper
     }
 
     #[inline(always)]
-    fn finish(&mut self, block: &mut [Column], steps: u32, quorum: u32) -> Option<u32> {
+    fn finish(&mut self, block: &mut [Column], steps: u32, quorum: u32) -> (u32, bool) {
         let (simd, block) = (self.simd, &mut block[..RESULTS + self.channels().len()]);
         let (mut z, c) = (load_block(simd, &block[OF_Z..]), load_block(simd, &block[OF_C..]));
         let (limit, zero) = (Lanes::splat(simd, self.limit), Lanes::splat(simd, 0.0));
@@ -224,13 +226,13 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize> Stepper<S> for KernelStepper
             }
         }
         if !Mask::any_of(&live) {
-            return Some(taken);
+            return (taken, false);
         }
         store_block(&mut block[OF_Z..], &z);
         for (i, progress) in progress.iter().enumerate() {
             store(&mut block[COUNT], i, progress.count);
         }
-        None
+        (taken, true)
     }
 
     #[inline(always)]

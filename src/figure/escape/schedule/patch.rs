@@ -67,6 +67,7 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
             self.stepper.start(self.passing.columns);
             match last {
                 Fate::Split(..SHORT_STRIDE) => Fate::Split(0),
+                Fate::Split(..LONG_STRIDE) if layout.is_costly => Fate::Split(0),
                 _ if layout.stride == 1 => Fate::Split(0),
                 _ => self.stay_together(patches, last),
             }
@@ -162,15 +163,16 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
     #[inline(always)]
     fn finish_patch(&mut self, patches: &Patches, age: u32) -> Fate {
         let (simd, layout) = (self.simd, self.stepper.layout());
-        let (steps, quorum) = match layout.stride {
-            1 => (COSTLY_STEPS, (layout.vectors * Lanes::<S>::LEN * 3 / 4) as u32),
-            _ => (TESTED_STEPS, 1),
+        let (steps, quorum) = match layout.is_costly {
+            true => (COSTLY_STEPS, (layout.vectors * Lanes::<S>::LEN * 3 / 4) as u32),
+            false => (TESTED_STEPS, 1),
         };
         fill(simd, &mut self.passing.columns[COUNT], layout.vectors, age.into());
-        let ended_after = self.stepper.finish(self.passing.columns, steps, quorum);
+        let (steps, has_stragglers) = self.stepper.finish(self.passing.columns, steps, quorum);
         self.store_results(patches);
-        if let Some(steps) = ended_after {
-            return Fate::Split(age + steps.saturating_sub(SHORT_STRIDE));
+        let fate = Fate::Split(age + steps.saturating_sub(SHORT_STRIDE));
+        if !has_stragglers {
+            return fate;
         }
 
         // A straggler's count stays infinite until a later stage finds where it ends.
@@ -186,7 +188,7 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
             store(&mut columns[INDEX], i, index);
             self.backlog.push_lanes(simd, &columns[..layout.carried], i, is_live);
         }
-        Fate::Split(age + SHORT_STRIDE)
+        fate
     }
 
     #[inline(always)]

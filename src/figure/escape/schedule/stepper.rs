@@ -33,8 +33,11 @@ pub struct Layout {
     pub pixel: usize,
     /// The first of the last columns, which hold the channels.
     pub results: usize,
-    /// [`STRIDE`], or 1 if a step costs so much that it is better tested than taken twice.
+    /// The longest that a straggler's stride may be.
     pub stride: u32,
+    /// Whether a step costs so much more than a test that steps should seldom be taken twice.
+    /// Strides are then kept short for as long as orbits are.
+    pub is_costly: bool,
     /// A part of the state that is under this and still shrinking counts as repeating.
     pub vanishing: f64,
     /// Whether the channels say anything about orbits that are inside.
@@ -55,15 +58,15 @@ pub trait Stepper<S: Simd> {
     fn stride_together(&mut self, block: &mut [Column], stride: u32, strides: u32) -> u32;
 
     /// Takes a [`RUN`] of strides, and returns the lanes that survived them all.
-    fn run(&mut self, block: &mut [Column]) -> u64;
+    fn run(&mut self, block: &mut [Column], stride: u32) -> u64;
 
     /// Puts an orbit that did not survive the last run back at the start of its last stride.
     fn rewind(&self, _block: &mut [Column], _lane: usize) {}
 
     /// Tests each of the next `steps`, unless fewer than `quorum` orbits are left sooner, and fills
     /// in the results. An orbit's count is infinite if it has not ended within the limit. Returns
-    /// the steps that it took, if no orbit outlasted them.
-    fn finish(&mut self, block: &mut [Column], steps: u32, quorum: u32) -> Option<u32>;
+    /// the steps that it took, and whether any orbit may have outlasted them.
+    fn finish(&mut self, block: &mut [Column], steps: u32, quorum: u32) -> (u32, bool);
 
     /// Whether it can prove that no orbit of the block ever ends. `earlier` is their state `lag`
     /// steps ago. It tries only if they have all come back to within `near`, which it may lower.

@@ -27,25 +27,46 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
                 if self.busy == 0 || self.busy != all_lanes && coming {
                     return;
                 }
-                let survivors = self.stepper.run(self.stragglers.columns);
-                self.retire(self.busy & !survivors);
+                let ended = self.busy & !self.stepper.run(self.stragglers.columns, self.stride());
+                self.adapt_stride(ended);
+                self.retire(ended);
                 self.free_the_inside();
                 self.worker.tracker.tell(|| self.share_done(patches, None));
             }
         });
     }
 
+    #[inline(always)]
+    fn stride(&self) -> u32 {
+        let layout = self.stepper.layout();
+        if layout.is_costly { self.stride } else { layout.stride }
+    }
+
+    /// Keeps an orbit's life between a few runs and a dozen, since it idles for half of its last.
+    #[inline(always)]
+    fn adapt_stride(&mut self, ended: u64) {
+        self.longest_stride = self.longest_stride.max(self.stride());
+        let (layout, ended, busy) =
+            (self.stepper.layout(), ended.count_ones(), self.busy.count_ones());
+        if layout.is_costly && 4 * ended > busy {
+            self.stride = self.stride.div_ceil(2);
+        } else if layout.is_costly && 12 * ended < busy {
+            self.stride = layout.stride.min(self.stride + 1);
+        }
+    }
+
     /// Gives some free lanes to orbits from the backlog.
     #[inline(always)]
     fn admit(&mut self, lanes: u64) {
-        let (layout, Block { columns, brent }) = (self.stepper.layout(), &mut self.stragglers);
+        let (layout, unwatched) = (self.stepper.layout(), UNWATCHED_STRIDES * self.stride());
+        let Block { columns, brent } = &mut self.stragglers;
         let (carried, mut busy) = (&mut columns[..layout.carried], self.busy);
         for lane in lanes_in(lanes).map(|lane| lane % LANES) {
             if self.backlog.len == 0 {
                 break;
             }
             self.backlog.pop(carried, lane);
-            brent.forget(lane, carried[COUNT][lane] + f64::from(UNWATCHED_STRIDES * layout.stride));
+            brent.forget(lane, carried[COUNT][lane] + f64::from(unwatched));
             busy |= 1 << lane;
         }
         self.busy = busy;
@@ -94,13 +115,14 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
     #[inline(never)]
     pub fn run_last_strides(&mut self) {
         let (simd, waiting) = (self.simd, std::mem::take(&mut self.ending.len));
+        let longest = std::mem::replace(&mut self.longest_stride, 1);
         // The lanes past the last orbit report to a spare place.
         self.ending.columns[INDEX][waiting..][..LANES].fill(self.samples.len as f64);
         vectorized!(simd => {
             let (layout, columns) = (self.stepper.layout(), &mut *self.passing.columns);
             for first in (0..waiting).step_by(layout.vectors * Lanes::<S>::LEN) {
                 self.ending.copy_to(simd, first, &mut columns[..layout.carried], layout.vectors);
-                self.stepper.finish(columns, layout.stride, 0);
+                self.stepper.finish(columns, if layout.is_costly { longest } else { layout.stride }, 0);
                 for (&channel, results) in self.stepper.channels().iter().zip(&columns[layout.results..]) {
                     for i in 0..layout.vectors {
                         self.samples[channel].scatter(load(simd, &columns[INDEX], i), load(simd, results, i));
