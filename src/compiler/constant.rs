@@ -3,6 +3,7 @@
 use super::complex::{Domain, Graph, Op, Primitive, Value};
 use super::digits::{Digits, Exact};
 use super::library::Constant;
+use super::number::Number;
 use super::syntax::{self, Dialect, Expr, Scope};
 use super::translate::Translator;
 use crate::base::error::Result;
@@ -53,10 +54,10 @@ fn exact_value(node: Value, values: &[Option<Exact>]) -> Option<Exact> {
         Op::Literal(index) => Exact::real(&node.graph.decimal(index)),
         Op::Input(_) => return None,
         // The side that is not chosen need not have a value.
-        Op::Call(Primitive::Select) => operand(if operand(0)?.re.is_zero() { 2 } else { 1 })?,
+        Op::Call(Primitive::Select) => operand(if operand(0)?.sign().is_eq() { 2 } else { 1 })?,
         Op::Call(primitive) => {
             let operands = (0..node.operands().count()).map(operand).collect::<Option<Vec<_>>>()?;
-            (primitive.rules().exact)(&operands)?
+            (primitive.rules().exact)(&Vec::from_iter(&operands))?
         }
     };
     value.is_within(MAX_MAGNITUDE).then_some(value)

@@ -1,5 +1,6 @@
 //! Decimal arithmetic that stays exact for as long as it can, for constant expressions.
 
+use super::number::Number;
 use crate::base::error::Result;
 use crate::base::number::Decimal;
 use dashu_int::IBig;
@@ -50,7 +51,7 @@ impl Digits {
         }
     }
 
-    pub fn is_zero(&self) -> bool {
+    fn is_zero(&self) -> bool {
         self.significand.is_zero()
     }
 
@@ -111,16 +112,7 @@ impl Digits {
         Self::new(quotient, self.exponent - shift - divisor.exponent, is_exact)
     }
 
-    /// The sign of `self − other`.
-    pub fn compare(&self, other: &Self) -> Ordering {
-        self.plus(&other.negated()).significand.cmp(&IBig::ZERO)
-    }
-
-    pub fn abs(&self) -> Self {
-        if self.significand < IBig::ZERO { self.negated() } else { self.clone() }
-    }
-
-    pub fn floor(&self) -> Self {
+    fn floor(&self) -> Self {
         // An inexact whole number may have come out a little short.
         let own = if self.is_exact { self.clone() } else { self.clone().rounded(KEPT) };
         let places = (-own.exponent).clamp(0, own.len() + 2);
@@ -139,7 +131,7 @@ impl Digits {
     }
 }
 
-/// A complex number. Operations give `None` where there is no finite value.
+/// A complex number.
 #[derive(Clone)]
 pub struct Exact {
     pub re: Digits,
@@ -151,7 +143,7 @@ impl Exact {
         Self { re: re.into(), im: 0.into() }
     }
 
-    pub fn map(&self, part: impl Fn(&Digits) -> Digits) -> Self {
+    fn map(&self, part: impl Fn(&Digits) -> Digits) -> Self {
         Self { re: part(&self.re), im: part(&self.im) }
     }
 
@@ -167,50 +159,67 @@ impl Exact {
         self.re.magnitude().max(self.im.magnitude())
     }
 
-    pub fn negated(&self) -> Self {
+    /// Powers are made of squares, so this is where their growth is held in.
+    fn square(&self) -> Self {
+        self.times(self).map(|part| part.clone().rounded(MAX_POWER_DIGITS))
+    }
+
+    fn inexact(self) -> Self {
+        self.map(|part| Digits::new(part.significand.clone(), part.exponent, false))
+    }
+}
+
+impl Number for Exact {
+    fn whole(&self, value: i64) -> Self {
+        Self::real(value)
+    }
+
+    fn re(&self) -> Self {
+        Self::real(self.re.clone())
+    }
+
+    fn im(&self) -> Self {
+        Self::real(self.im.clone())
+    }
+
+    fn with_im(&self, other: &Self) -> Self {
+        Self { re: self.re.clone(), im: other.re.clone() }
+    }
+
+    fn sign(&self) -> Ordering {
+        self.re.significand.cmp(&IBig::ZERO)
+    }
+
+    fn floor(&self) -> Self {
+        self.map(Digits::floor)
+    }
+
+    fn negated(&self) -> Self {
         self.map(Digits::negated)
     }
 
-    pub fn conj(&self) -> Self {
-        Self { re: self.re.clone(), im: self.im.negated() }
-    }
-
-    pub fn plus(&self, other: &Self) -> Self {
+    fn plus(&self, other: &Self) -> Self {
         Self { re: self.re.plus(&other.re), im: self.im.plus(&other.im) }
     }
 
-    pub fn times(&self, other: &Self) -> Self {
+    fn times(&self, other: &Self) -> Self {
         Self {
             re: self.re.times(&other.re).plus(&self.im.times(&other.im).negated()),
             im: self.re.times(&other.im).plus(&self.im.times(&other.re)),
         }
     }
 
-    pub fn over(&self, divisor: &Self) -> Option<Self> {
+    fn over(&self, divisor: &Self) -> Option<Self> {
         let norm = divisor.norm().re;
         (!norm.is_zero()).then(|| self.times(&divisor.conj()).map(|part| part.over(&norm)))
     }
 
-    /// Powers are made of squares, so this is where their growth is held in.
-    fn square(&self) -> Self {
-        self.times(self).map(|part| part.clone().rounded(MAX_POWER_DIGITS))
-    }
-
-    pub fn norm(&self) -> Self {
-        self.times(&self.conj())
-    }
-
-    pub fn sqrt(&self) -> Option<Self> {
+    fn sqrt(&self) -> Option<Self> {
         self.power(&Self::real(1).over(&Self::real(2))?)
     }
 
-    pub fn sinh_cosh(&self) -> Option<[Self; 2]> {
-        let (growing, shrinking, two) = (self.exp()?, self.negated().exp()?, Self::real(2));
-        Some([growing.plus(&shrinking.negated()).over(&two)?, growing.plus(&shrinking).over(&two)?])
-    }
-
     /// The principal value.
-    pub fn power(&self, exponent: &Self) -> Option<Self> {
+    fn power(&self, exponent: &Self) -> Option<Self> {
         let nearest = exponent.re.to_f64(0);
         let whole = nearest as i32;
         if exponent.plus(&Self::real(-i64::from(whole))).magnitude().is_some() {
@@ -230,7 +239,7 @@ impl Exact {
     }
 
     /// Halves the argument to below 2⁻⁸, where 40 terms of the series are enough, and squares back.
-    pub fn exp(&self) -> Option<Self> {
+    fn exp(&self) -> Option<Self> {
         let size = self.re.to_f64(0).abs() + self.im.to_f64(0).abs();
         let halvings = (size < 1e15).then(|| (size as u64 + 1).ilog2() + 9)?;
         let small = self.map(|part| part.over(&(1 << halvings).into()).rounded(WORKING));
@@ -243,7 +252,7 @@ impl Exact {
     }
 
     /// Corrects a guess in `f64` by the series for log(1 + u), where |u| < 1e-9.
-    pub fn log(&self) -> Option<Self> {
+    fn log(&self) -> Option<Self> {
         let scale = self.magnitude()?;
         let [re, im] = [&self.re, &self.im].map(|part| part.to_f64(scale));
         let guess = [libm::log(libm::hypot(re, im)) + scale as f64 * LN_10, libm::atan2(im, re)];
@@ -257,9 +266,5 @@ impl Exact {
         }
         let is_noise = |part: &Digits| part.magnitude() < Some(-NOISE);
         Some(result.map(|part| if is_noise(part) { 0.into() } else { part.clone() }))
-    }
-
-    fn inexact(self) -> Self {
-        self.map(|part| Digits::new(part.significand.clone(), part.exponent, false))
     }
 }

@@ -75,6 +75,7 @@ library! {
         Sqrt "sqrt csqrt" = Sqrt;
         Exp "exp cexp" = Exp;
         Log "log ln clog" = Log;
+        Log1p "log1p" = Log1p;
         Log2 "log2" = "log(z) (1/log(2))";
         Log10 "log10" = "log(z) (1/log(10))";
         Sin "sin csin" = "-i sinh(i z)";

@@ -15,14 +15,18 @@
 //! | [`machine`] | register allocation, and the back ends |
 //! | [`map`], [`program`] | a complex expression in doubles, and real ones in singles, ready to run |
 //! | [`constant`], [`digits`] | a graph's value in decimals, for the numbers in options |
+//! | [`evaluate`], [`precise`] | its value in binary to any precision, for deep zooms; both are a [`number`] |
 
 pub mod complex;
 pub mod constant;
 mod digits;
+mod evaluate;
 pub mod graph;
 pub mod library;
 pub mod machine;
 mod map;
+mod number;
+mod precise;
 mod program;
 pub mod real;
 mod recurrence;
@@ -31,6 +35,9 @@ pub mod syntax;
 mod tests;
 pub mod translate;
 
+pub use evaluate::PreciseEvaluator;
 pub use map::{Map, MapEvaluator};
+pub use number::Number;
+pub use precise::Precise;
 pub use program::{CHUNK, Evaluator, Program};
 pub use recurrence::Recurrence;

@@ -126,6 +126,7 @@ impl Recurrence {
         let tangents = graph.tangents(&Vec::from_iter(ends.map(|id| graph.get(id))), |input| {
             Some(match input {
                 Input::Pixel => graph.number(direction),
+                Input::Reference(_) => return None,
                 Input::State(index) => {
                     graph.input(Input::State(first + moving.binary_search(&index).ok()?))
                 }

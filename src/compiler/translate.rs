@@ -57,7 +57,7 @@ pub fn real_term<'t>(expr: &Expr, variables: &[(&str, Term<'t>)]) -> Result<Term
     let value = translator.expression(expr)?;
     let lowered = graph.lower([value], terms, |input| match input {
         Input::State(index) => Cx::new(variables[index].1, terms.constant(0.0)),
-        Input::Pixel => unreachable!("it has no name here"),
+        _ => unreachable!("no other input has a name here"),
     });
     Ok(lowered.get(value).re)
 }

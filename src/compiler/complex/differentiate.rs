@@ -35,7 +35,7 @@ impl Graph {
             let (value, is_holomorphic) = match node.op() {
                 Op::Input(input) => (seed(input).unwrap_or(zero), true),
                 Op::Call(primitive) if moves.iter().any(|&moved| moved != zero) => {
-                    match primitive.rules().derivative {
+                    match primitive.float_rules().derivative {
                         Derivative::Holomorphic(rule) => (
                             rule(&operands, &moves, node),
                             operands.iter().all(|it| tangents[it.id].is_holomorphic),

@@ -32,7 +32,7 @@ impl Graph {
                     let by_horner = polynomials.get(&node.id).and_then(|it| lowered.horner(it));
                     by_horner.or_else(|| lowered.fused_sum(node)).unwrap_or_else(|| {
                         let operands: Vec<_> = node.operands().map(|it| lowered.get(it)).collect();
-                        (primitive.rules().value)(&operands, self.domain())
+                        (primitive.float_rules().value)(&operands, self.domain())
                     })
                 }
                 (None, Op::Number(_) | Op::Literal(_)) => unreachable!("numbers are constants"),

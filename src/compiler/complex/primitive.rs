@@ -6,18 +6,19 @@
 
 use super::value::{Domain, Graph, Input, Primitive, Value};
 use crate::base::number::Cx;
-use crate::compiler::digits::{Digits, Exact};
+use crate::compiler::digits::Exact;
+use crate::compiler::number::Number;
 use crate::compiler::real::{self, Precision, Term};
 
 /// The real and the imaginary part.
 pub type Parts<'g> = Cx<Term<'g>>;
 
 /// The operands are `a`. An operation on one reads only `a[0]`.
-pub struct Rules {
+pub struct Rules<N = Exact> {
     pub value: for<'g> fn(a: &[Parts<'g>], Domain) -> Parts<'g>,
     pub derivative: Derivative,
     /// `None` where there is no finite value.
-    pub exact: fn(a: &[Exact]) -> Option<Exact>,
+    pub exact: fn(a: &[&N]) -> Option<N>,
 }
 
 /// How the result `w` moves when the operands `a` move by `da`.
@@ -33,7 +34,7 @@ pub enum Derivative {
 type Tangent = for<'g> fn(a: &[Value<'g>], da: &[Value<'g>], w: Value<'g>) -> Value<'g>;
 
 impl Primitive {
-    pub fn rules(self) -> Rules {
+    pub fn rules<N: Number>(self) -> Rules<N> {
         use Derivative::{Flat, Holomorphic, Real};
         use Primitive::*;
         match self {
@@ -45,12 +46,12 @@ impl Primitive {
             Re => Rules {
                 value: |a, _| real(a[0].re),
                 derivative: Real(|_, da, _| da[0].call(Re)),
-                exact: |a| Some(Exact::real(a[0].re.clone())),
+                exact: |a| Some(a[0].re()),
             },
             Im => Rules {
                 value: |a, _| real(a[0].im),
                 derivative: Real(|_, da, _| da[0].call(Im)),
-                exact: |a| Some(Exact::real(a[0].im.clone())),
+                exact: |a| Some(a[0].im()),
             },
             Conj => Rules {
                 value: |a, _| a[0].conj(),
@@ -61,8 +62,8 @@ impl Primitive {
             Abs => Rules {
                 value: |a, _| real(modulus(a[0])),
                 derivative: Real(|a, da, w| unless_zero(w, dot(a[0], da[0]) / w)),
-                exact: |a| match a[0].im.is_zero() {
-                    true => Some(a[0].map(Digits::abs)),
+                exact: |a| match a[0].im().is_zero() {
+                    true => Some(a[0].abs_parts()),
                     false => a[0].norm().sqrt(),
                 },
             },
@@ -82,18 +83,18 @@ impl Primitive {
                     });
                     re.with(Complex, im)
                 }),
-                exact: |a| Some(a[0].map(Digits::abs)),
+                exact: |a| Some(a[0].abs_parts()),
             },
             Arg => Rules {
                 value: |a, _| real(log(a[0], Domain::Complex).im),
                 derivative: Real(|a, da, _| (da[0] / a[0]).call(Im)),
-                exact: |a| Some(Exact::real(a[0].log()?.im)),
+                exact: |a| Some(a[0].log()?.im()),
             },
             // Of each part.
             Floor => Rules {
                 value: |a, _| Cx::new(a[0].re.floor(), a[0].im.floor()),
                 derivative: Flat,
-                exact: |a| Some(a[0].map(Digits::floor)),
+                exact: |a| Some(a[0].floor()),
             },
             Sqrt => Rules {
                 value: |a, domain| sqrt(a[0], domain),
@@ -109,6 +110,12 @@ impl Primitive {
                 value: |a, domain| log(a[0], domain),
                 derivative: Holomorphic(|a, da, _| da[0] / a[0]),
                 exact: |a| a[0].log(),
+            },
+            // log(1 + a), with all its digits however small a is.
+            Log1p => Rules {
+                value: |a, domain| log1p(a[0], domain),
+                derivative: Holomorphic(|a, da, _| da[0] / (a[0] + 1.0)),
+                exact: |a| a[0].log1p(),
             },
             Sinh => Rules {
                 value: |a, _| sinh_cosh(a[0])[0],
@@ -128,12 +135,12 @@ impl Primitive {
             Add => Rules {
                 value: |a, _| a[0] + a[1],
                 derivative: Holomorphic(|_, da, _| da[0] + da[1]),
-                exact: |a| Some(a[0].plus(&a[1])),
+                exact: |a| Some(a[0].plus(a[1])),
             },
             Subtract => Rules {
                 value: |a, _| a[0] - a[1],
                 derivative: Holomorphic(|_, da, _| da[0] - da[1]),
-                exact: |a| Some(a[0].plus(&a[1].negated())),
+                exact: |a| Some(a[0].minus(a[1])),
             },
             Multiply => Rules {
                 value: |a, _| if a[0] == a[1] { a[0].square() } else { a[0] * a[1] },
@@ -141,12 +148,12 @@ impl Primitive {
                     true => a[0] * 2.0 * da[0],
                     false => a[1] * da[0] + a[0] * da[1],
                 }),
-                exact: |a| Some(a[0].times(&a[1])),
+                exact: |a| Some(a[0].times(a[1])),
             },
             Divide => Rules {
                 value: |a, _| divide(a[0], a[1]),
                 derivative: Holomorphic(|a, da, w| (da[0] - w * da[1]) / a[1]),
-                exact: |a| a[0].over(&a[1]),
+                exact: |a| a[0].over(a[1]),
             },
             Power => Rules {
                 value: |a, domain| power(a[0], a[1], domain),
@@ -154,43 +161,48 @@ impl Primitive {
                     let relative = da[0] / a[0] * a[1] + a[0].call(Log) * da[1];
                     unless_zero(a[0].call(Norm), w * relative)
                 }),
-                exact: |a| a[0].power(&a[1]),
+                exact: |a| a[0].power(a[1]),
             },
             // a + b·i, of their real parts.
             Complex => Rules {
                 value: |a, _| Cx::new(a[0].re, a[1].re),
                 derivative: Real(|_, da, _| da[0].with(Complex, da[1])),
-                exact: |a| Some(Exact { re: a[0].re.clone(), im: a[1].re.clone() }),
+                exact: |a| Some(a[0].with_im(a[1])),
             },
             // These two compare real parts.
             Less => Rules {
                 value: |a, _| real(a[0].re.lt(a[1].re).to_number()),
                 derivative: Flat,
-                exact: |a| truth(a[0].re.compare(&a[1].re).is_lt()),
+                exact: |a| truth(a[0], a[0].minus(a[1]).sign().is_lt()),
             },
             LessOrEqual => Rules {
                 value: |a, _| real(a[0].re.le(a[1].re).to_number()),
                 derivative: Flat,
-                exact: |a| truth(a[0].re.compare(&a[1].re).is_le()),
+                exact: |a| truth(a[0], a[0].minus(a[1]).sign().is_le()),
             },
             Equal => Rules {
                 value: |a, _| real((a[0].re.equals(a[1].re) & a[0].im.equals(a[1].im)).to_number()),
                 derivative: Flat,
-                exact: |a| truth(a[0].re.compare(&a[1].re).then(a[0].im.compare(&a[1].im)).is_eq()),
+                exact: |a| truth(a[0], a[0].minus(a[1]).is_zero()),
             },
             // A choice keeps angles, since each of its sides does.
             Select => Rules {
                 value: |a, _| select(!a[0].re.equals(0.0), a[1], a[2]),
                 derivative: Holomorphic(|a, da, _| a[0].select(da[1], da[2])),
-                exact: |a| Some(a[if a[0].re.is_zero() { 2 } else { 1 }].clone()),
+                exact: |a| Some(a[if a[0].sign().is_eq() { 2 } else { 1 }].clone()),
             },
         }
     }
 
+    /// The rules, for a pass that has no use for many digits.
+    pub(super) fn float_rules(self) -> Rules {
+        self.rules()
+    }
+
     /// Whether a result can't underflow or saturate to a round number.
     pub(super) fn is_algebraic(self) -> bool {
-        use Primitive::{Arg, Cosh, Exp, Log, Power, Sinh, Tanh};
-        !matches!(self, Arg | Exp | Log | Sinh | Cosh | Tanh | Power)
+        use Primitive::{Arg, Cosh, Exp, Log, Log1p, Power, Sinh, Tanh};
+        !matches!(self, Arg | Exp | Log | Log1p | Sinh | Cosh | Tanh | Power)
     }
 
     /// The value for constant operands, rounded as it would be in a picture.
@@ -201,7 +213,9 @@ impl Primitive {
         let product = || graph.input(Input::Pixel).by_products(operands[1]);
         let result = match (self == Self::Power).then(product).flatten() {
             Some(product) => graph.lower([product], terms, |_| parts(&operands[0])).get(product),
-            None => (self.rules().value)(&operands.iter().map(parts).collect::<Vec<_>>(), domain),
+            None => {
+                (self.float_rules().value)(&operands.iter().map(parts).collect::<Vec<_>>(), domain)
+            }
         };
         let [re, im] = [result.re, result.im].map(|part| part.value().expect("constants fold"));
         Cx::new(re, im)
@@ -212,8 +226,8 @@ fn real(re: Term) -> Parts {
     Cx::new(re, re.graph.constant(0.0))
 }
 
-fn truth(is_true: bool) -> Option<Exact> {
-    Some(Exact::real(i64::from(is_true)))
+fn truth<N: Number>(like: &N, is_true: bool) -> Option<N> {
+    Some(like.whole(is_true.into()))
 }
 
 fn select<'g>(mask: Term<'g>, if_set: Parts<'g>, if_clear: Parts<'g>) -> Parts<'g> {
@@ -271,6 +285,19 @@ fn log(z: Parts, domain: Domain) -> Parts {
     match is_positive_real(z, domain) {
         true => real(z.re.ln()),
         false => Cx::new(z.norm_sqr().ln() * 0.5, z.im.without_negative_zero().atan2(z.re)),
+    }
+}
+
+/// |1 + z|² is 1 + t, and what that sum loses to rounding is put back to first order.
+fn log1p(z: Parts, domain: Domain) -> Parts {
+    let moved = Cx::new(z.re + 1.0, z.im);
+    let t = z.re.mul_add(z.re + 2.0, z.im * z.im);
+    let is_near = t.abs().lt(0.5);
+    let norm = is_near.select(t + 1.0, moved.norm_sqr());
+    let re = (norm.ln() + (is_near & ((t - (norm - 1.0)) / norm))) * 0.5;
+    match domain {
+        Domain::Real => real(moved.re.if_below(0.0, f64::NAN, re)),
+        Domain::Complex => Cx::new(re, log(moved, domain).im),
     }
 }
 

@@ -4,7 +4,7 @@
 //! can be worked out again to any number of digits.
 
 use crate::base::number::{Cx, Decimal};
-use crate::compiler::graph::{self, Handle, Operation};
+use crate::compiler::graph::{self, Handle, Id, Operation};
 use std::cell::RefCell;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -22,6 +22,8 @@ pub enum Input {
     Pixel,
     /// What a variable holds when a step begins.
     State(usize),
+    /// The value that another node has on the reference orbit of a [perturbed](super::perturb) graph.
+    Reference(Id),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -49,6 +51,7 @@ pub enum Primitive {
     Sqrt,
     Exp,
     Log,
+    Log1p,
     Sinh,
     Cosh,
     Tanh,

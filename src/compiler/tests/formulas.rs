@@ -9,7 +9,7 @@ use crate::compiler::machine::Backend;
 use crate::compiler::real::{self, Precision};
 use crate::compiler::syntax::{self, Dialect, Expr, Scope};
 use crate::compiler::translate::Translator;
-use crate::compiler::{CHUNK, Map, Program, constant};
+use crate::compiler::{CHUNK, Map, Precise, PreciseEvaluator, Program, constant};
 use num_complex::Complex64 as C;
 
 fn each_part(z: C, part: fn(f64) -> f64) -> C {
@@ -40,6 +40,7 @@ fn plain_function(function: Function, z: C) -> C {
         Sqrt => z.sqrt(),
         Exp => z.exp(),
         Log => z.ln(),
+        Log1p => (z + 1.0).ln(),
         Log2 => z.log2(),
         Log10 => z.log10(),
         Sin => z.sin(),
@@ -144,6 +145,10 @@ fn evaluate(value: Value, backend: Backend, [z, c]: [C; 2]) -> C {
     C::new(result.re, result.im)
 }
 
+fn precise(z: C) -> Precise {
+    Precise::from_float(Cx::new(z.re, z.im), 150)
+}
+
 /// Checks an expression's value and its tangent, unless the point is on a cut, a jump or a pole.
 fn check(expr: &Expr, random: &mut Random) -> bool {
     const STEP: f64 = 1e-6;
@@ -163,6 +168,16 @@ fn check(expr: &Expr, random: &mut Random) -> bool {
     );
     for backend in backends() {
         assert_eq!(evaluate(value, backend, at), got, "{expr:?}");
+    }
+
+    let mut evaluator = PreciseEvaluator::new(&graph, [value.id], 150);
+    evaluator.run(|input| Some(precise(if input == ORBIT { z } else { c })));
+    if let Some(Cx { re, im }) = evaluator.get(value.id).map(Precise::to_floatexp) {
+        let got = C::new(re.to_float(), im.to_float());
+        assert!(
+            (got - expected).norm() < 1e-9 * (1.0 + expected.norm()),
+            "{expr:?}: precisely {got}"
+        );
     }
 
     let seed = graph.number(Cx::new(direction.re, direction.im));
@@ -216,6 +231,24 @@ fn random_formulas_keep_their_values_and_derivatives_through_every_pass() {
 fn parsed(text: &str) -> Expr {
     let scope = Scope::new(Dialect::Complex, [("z", Expr::variable("z")), ("c", Expr::Pixel)]);
     syntax::parse(text, &scope).unwrap()
+}
+
+/// The two kinds of number share no arithmetic, and no series.
+#[test]
+fn binary_and_decimal_arithmetic_agree_to_ninety_digits() {
+    use crate::compiler::Number;
+    for name in Function::ALL.iter().filter_map(|(_, names)| names.split_whitespace().next()) {
+        for operand in ["0.3 - 1.7i", "-12.5 + 1e-7i", "1e-5 + 3e-6i"] {
+            let (text, graph) =
+                (format!("{name}({operand})"), complex::Graph::new(Domain::Complex));
+            let value = translated(&graph, &parsed(&text));
+            let got =
+                PreciseEvaluator::new(&graph, [value.id], 360).get(value.id).cloned().unwrap();
+            let expected =
+                Precise::from_decimals(constant::evaluate(&text).unwrap().each_ref(), 360);
+            assert!(got.minus(&expected).magnitude() < expected.magnitude().max(0) - 300, "{text}");
+        }
+    }
 }
 
 #[test]

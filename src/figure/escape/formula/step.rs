@@ -147,6 +147,7 @@ fn lower<'t>(
     let lowered = recurrence.graph.lower(results, terms, |input| match input {
         Input::Pixel => pixel,
         Input::State(index) => present[index],
+        Input::Reference(_) => unreachable!("the graph is not perturbed"),
     });
     (pixel, present, lowered)
 }
