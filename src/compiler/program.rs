@@ -86,7 +86,7 @@ impl Evaluator<'_> {
         }
         for column in &mut self.columns[self.program.first_random..self.program.first_output] {
             let (rows, key) = (bytemuck::cast_slice_mut(column), random.next_bits());
-            dispatch!(self.level, simd => fill_with_random(simd, key, rows, self.len));
+            dispatch!(self.level, |simd| fill_with_random(simd, key, rows, self.len));
         }
         self.machine.run(&mut self.columns, self.len);
     }

@@ -43,7 +43,7 @@ impl Deflater {
         let len = match self.period {
             Some(period) if data.len() >= SMALL_BAND => {
                 let (repeats, output) = (&mut self.repeats, &mut self.output);
-                dispatch!(self.level, simd => deflate_periodic(data, period, repeats, output))
+                dispatch!(self.level, |simd| deflate_periodic(data, period, repeats, output))
             }
             _ => {
                 let search =

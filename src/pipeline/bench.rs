@@ -134,9 +134,9 @@ fn rate(workload: &Workload, worker: &Worker, threads: usize, time: Duration) ->
 /// flight.
 fn peak(level: Level, threads: usize) -> f64 {
     let rates = [
-        on_threads(threads, || dispatch!(level, simd => spin::<_, 5>(simd))),
-        on_threads(threads, || dispatch!(level, simd => spin::<_, 6>(simd))),
-        on_threads(threads, || dispatch!(level, simd => spin::<_, 8>(simd))),
+        on_threads(threads, || dispatch!(level, |simd| spin::<_, 5>(simd))),
+        on_threads(threads, || dispatch!(level, |simd| spin::<_, 6>(simd))),
+        on_threads(threads, || dispatch!(level, |simd| spin::<_, 8>(simd))),
     ];
     rates.into_iter().fold(0.0, f64::max)
 }

@@ -205,7 +205,7 @@ impl BigArithmetic {
         }
         let passes = if self.digit_bits < 22 { 53 / self.digit_bits + 1 } else { 2 };
         let radix = f64::from(1 << self.digit_bits);
-        dispatch!(self.level, simd => {
+        dispatch!(self.level, |simd| {
             let [re, im] = &mut *sums;
             multiply(simd, x, factor, [&mut re[product..], &mut im[product..]], len - product);
             if let Some(addend) = addend {

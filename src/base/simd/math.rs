@@ -250,7 +250,7 @@ mod tests {
     use proptest::prelude::*;
 
     fn evaluate(level: Level, a: f64, b: f64) -> [f64; 8] {
-        dispatch!(level, simd => {
+        dispatch!(level, |simd| {
             let (x, y) = (Lanes::splat(simd, a), Lanes::splat(simd, b));
             let ((sin, cos), (sinh, cosh)) = (sin_cos(x), sinh_cosh(x));
             [exp(x), ln(x.abs()), sin, cos, sinh, cosh, atan2(y, x), quick_log2(x.abs())]

@@ -28,28 +28,41 @@ pub enum Level {
 
 /// Evaluates an expression with the features of `$simd` enabled: the body of a generic function
 /// that is too large to inline.
+///
+/// The function that enables the features is declared here, inside the caller, so that a profile
+/// shows the caller's name. With `Simd::vectorize`, every hot loop would have the same name.
 macro_rules! vectorized {
-    ($simd:ident => $body:expr) => {
-        $crate::base::simd::Simd::vectorize(
+    ($simd:ident, $body:expr) => {{
+        #[fearless_simd_macros::simd]
+        #[inline(always)]
+        fn vectorized<S: $crate::base::simd::Simd, R>(_: S, body: impl FnOnce() -> R) -> R {
+            body()
+        }
+        vectorized(
             $simd,
             #[inline(always)]
             || $body,
         )
-    };
+    }};
 }
 pub(crate) use vectorized;
 
-/// Evaluates an expression with `$simd` bound to the level's token and its features enabled.
+/// Evaluates an expression with `$simd` bound to the level's token and its features enabled. The
+/// argument is spelt as a closure so that rustfmt formats it, but is compiled once for each level.
 macro_rules! dispatch {
-    ($level:expr, $simd:ident => $body:expr) => {
+    ($level:expr, |$simd:ident| $body:expr) => {
         match $level {
             #[cfg(target_arch = "x86_64")]
-            $crate::base::simd::Level::Avx512($simd) => $crate::base::simd::vectorized!($simd => $body),
+            $crate::base::simd::Level::Avx512($simd) => {
+                $crate::base::simd::vectorized!($simd, $body)
+            }
             #[cfg(target_arch = "x86_64")]
-            $crate::base::simd::Level::Avx2($simd) => $crate::base::simd::vectorized!($simd => $body),
+            $crate::base::simd::Level::Avx2($simd) => $crate::base::simd::vectorized!($simd, $body),
             #[cfg(target_arch = "aarch64")]
-            $crate::base::simd::Level::Neon($simd) => $crate::base::simd::vectorized!($simd => $body),
-            $crate::base::simd::Level::Scalar($simd) => $crate::base::simd::vectorized!($simd => $body),
+            $crate::base::simd::Level::Neon($simd) => $crate::base::simd::vectorized!($simd, $body),
+            $crate::base::simd::Level::Scalar($simd) => {
+                $crate::base::simd::vectorized!($simd, $body)
+            }
         }
     };
 }

@@ -60,10 +60,10 @@ impl<'a> Interpreter<'a> {
     fn section(&self, instructions: &[Instruction]) -> u64 {
         match self.listing.precision {
             Precision::Single => {
-                dispatch!(self.level, _simd => self.execute::<f32>(instructions))
+                dispatch!(self.level, |_simd| self.execute::<f32>(instructions))
             }
             Precision::Double => {
-                dispatch!(self.level, _simd => self.execute::<f64>(instructions))
+                dispatch!(self.level, |_simd| self.execute::<f64>(instructions))
             }
         }
     }

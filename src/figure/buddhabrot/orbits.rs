@@ -108,17 +108,17 @@ impl OrbitBatch {
 
     /// Draws the orbits that were counted, each with a weight of two to its `level`.
     pub fn draw(&self, camera: &GridCamera, levels: &[u8], bins: &mut Bins) {
-        dispatch!(self.worker.level, simd => self.draw_on(simd, camera, levels, bins));
+        dispatch!(self.worker.level, |simd| self.draw_on(simd, camera, levels, bins));
     }
 
     /// How each counted orbit passes the view. An orbit that is not drawn is infinitely far.
     pub fn approaches(&self, camera: &GridCamera, reach: f32) -> Vec<ViewApproach> {
-        dispatch!(self.worker.level, simd => self.approaches_on(simd, camera, reach))
+        dispatch!(self.worker.level, |simd| self.approaches_on(simd, camera, reach))
     }
 
     #[inline(never)]
     fn draw_on<S: Simd>(&self, simd: S, camera: &GridCamera, levels: &[u8], bins: &mut Bins) {
-        vectorized!(simd => {
+        vectorized!(simd, {
             let lanes = Singles::<S>::LEN;
             let ([mut xs, mut ys, mut inks], mut len) = ([[0.0; MARKS]; 3], 0);
             for keys in self.short.chunks(PAIRS * lanes) {
@@ -132,13 +132,21 @@ impl OrbitBatch {
                     let count = *ink;
                     *ink = Singles::load(simd, &weights, pair * lanes);
                     for (color, limit) in self.lengths.limits.into_iter().enumerate() {
-                        *ink = count.if_below(count.constant(f64::from(limit + 1)), *ink + f64::from(1 << color), *ink);
+                        *ink = count.if_below(
+                            count.constant(f64::from(limit + 1)),
+                            *ink + f64::from(1 << color),
+                            *ink,
+                        );
                     }
                 }
                 for step in 1..block.longest {
                     block.step();
                     for (pair, ink) in own_inks.into_iter().enumerate() {
-                        let ink = ink.constant(step.into()).if_below(block.counts[pair], ink, ink.constant(-1.0));
+                        let ink = ink.constant(step.into()).if_below(
+                            block.counts[pair],
+                            ink,
+                            ink.constant(-1.0),
+                        );
                         for [x, y] in block.places(pair, camera, camera.middle) {
                             x.store(&mut xs, len);
                             y.store(&mut ys, len);
@@ -169,35 +177,45 @@ impl OrbitBatch {
         let far = ViewApproach { distance: f32::INFINITY, slope: 1.0 };
         let mut approaches = vec![far; self.points.re.len()];
         let (lanes, [across, down]) = (Singles::<S>::LEN, camera.middle.map(|half| 1.0 / half));
-        vectorized!(simd => for keys in self.short.chunks(PAIRS * lanes) {
-            let mut block = OrbitBlock::new(simd, &self.points, keys);
-            let mut least = [block.counts[0].constant(f64::INFINITY); PAIRS];
-            let (mut slopes, mut derivatives) = (least, block.z);
-            for step in 1..block.longest {
-                if self.worker.is_cancelled() {
-                    return;
-                }
-                for (derivative, &z) in derivatives.iter_mut().zip(&block.z) {
-                    *derivative = (z + z) * *derivative;
-                    derivative.re = derivative.re + 1.0;
-                }
-                block.step();
-                for (pair, least) in least.iter_mut().enumerate() {
-                    let (low, high) = (derivatives[2 * pair], derivatives[2 * pair + 1]);
-                    let slope = Singles::narrow(low.re, high.re).abs() + Singles::narrow(low.im, high.im).abs();
-                    slopes[pair] = slope.constant(reach.into()).if_below(*least, slope, slopes[pair]);
-                    for [x, y] in block.places(pair, camera, [0.0; 2]) {
-                        let (x, y) = (x.abs() * across, y.abs() * down);
-                        let nearer = x.if_below(y, y, x).min(*least);
-                        *least = x.constant(step.into()).if_below(block.counts[pair], nearer, *least);
+        vectorized!(
+            simd,
+            for keys in self.short.chunks(PAIRS * lanes) {
+                let mut block = OrbitBlock::new(simd, &self.points, keys);
+                let mut least = [block.counts[0].constant(f64::INFINITY); PAIRS];
+                let (mut slopes, mut derivatives) = (least, block.z);
+                for step in 1..block.longest {
+                    if self.worker.is_cancelled() {
+                        return;
+                    }
+                    for (derivative, &z) in derivatives.iter_mut().zip(&block.z) {
+                        *derivative = (z + z) * *derivative;
+                        derivative.re = derivative.re + 1.0;
+                    }
+                    block.step();
+                    for (pair, least) in least.iter_mut().enumerate() {
+                        let (low, high) = (derivatives[2 * pair], derivatives[2 * pair + 1]);
+                        let slope = Singles::narrow(low.re, high.re).abs()
+                            + Singles::narrow(low.im, high.im).abs();
+                        slopes[pair] =
+                            slope.constant(reach.into()).if_below(*least, slope, slopes[pair]);
+                        for [x, y] in block.places(pair, camera, [0.0; 2]) {
+                            let (x, y) = (x.abs() * across, y.abs() * down);
+                            let nearer = x.if_below(y, y, x).min(*least);
+                            *least = x.constant(step.into()).if_below(
+                                block.counts[pair],
+                                nearer,
+                                *least,
+                            );
+                        }
                     }
                 }
+                for (place, &key) in keys.iter().enumerate() {
+                    let [distance, slope] =
+                        [least, slopes].map(|pairs| pairs[place / lanes].as_slice()[place % lanes]);
+                    approaches[key as u32 as usize] = ViewApproach { distance, slope };
+                }
             }
-            for (place, &key) in keys.iter().enumerate() {
-                let [distance, slope] = [least, slopes].map(|pairs| pairs[place / lanes].as_slice()[place % lanes]);
-                approaches[key as u32 as usize] = ViewApproach { distance, slope };
-            }
-        });
+        );
         approaches
     }
 }

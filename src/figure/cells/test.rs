@@ -72,7 +72,7 @@ impl Test {
         stack: &'s mut Vec<Batch>,
     ) -> &'s Batch {
         stack.clear();
-        dispatch!(level, simd => for &op in &self.0 {
+        dispatch!(level, |simd| for &op in &self.0 {
             match (op, &mut stack[..]) {
                 (Op::X, _) => stack.push(*x),
                 (Op::Y, _) => stack.push(*y),
@@ -82,7 +82,9 @@ impl Test {
                 (Op::Call(Function::Not), [.., a]) => each(a, x, |a, _| (a == 0).into()),
                 (Op::Call(Function::Sign), [.., a]) => each(a, x, |a, _| a.signum()),
                 (Op::Call(Function::Square), [.., a]) => each(a, x, |a, _| a.wrapping_mul(a)),
-                (Op::Bitwise(BitOperator::PopCount), [.., a]) => each(a, x, |a, _| a.count_ones().into()),
+                (Op::Bitwise(BitOperator::PopCount), [.., a]) => {
+                    each(a, x, |a, _| a.count_ones().into())
+                }
                 (Op::Bitwise(BitOperator::Not), [.., a]) => each(a, x, |a, _| !a),
                 (Op::Binary(_) | Op::Bitwise(_), [.., a, b]) => {
                     combine(op, a, b);

@@ -39,7 +39,7 @@ impl<K: Kernel> AnyKernel for K {
     }
 
     fn sample(&self, only_grows: bool, batch: Batch) {
-        dispatch!(batch.worker.level, simd => sample(simd, self, only_grows, batch));
+        dispatch!(batch.worker.level, |simd| sample(simd, self, only_grows, batch));
     }
 }
 

@@ -114,7 +114,7 @@ impl Engine {
                 };
                 let start = start.filter(|start| setup.julia.is_none() && !start.is_zero());
                 let batch = Batch { setup, points, workspace, worker, start };
-                dispatch!(worker.level, simd => run(simd, method, batch));
+                dispatch!(worker.level, |simd| run(simd, method, batch));
                 workspace.samples.smoothing = smoothing(method, setup.limit);
             }
             Self::Deep(perturbation, smoothing) => {

@@ -95,7 +95,7 @@ pub fn distance<S: Simd>(simd: S, samples: &Samples, index: usize) -> (Lanes<S>,
 
 /// One quantity for every sample, NaN inside. Distances are in pixels.
 pub fn values(level: Level, samples: &Samples, data: Data) -> Vec<f64> {
-    dispatch!(level, simd => values_at(simd, samples, data))
+    dispatch!(level, |simd| values_at(simd, samples, data))
 }
 
 #[inline(always)]

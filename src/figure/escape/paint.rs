@@ -155,9 +155,10 @@ impl<'a> Tiler<'a> {
             let mut offsets: Vec<f64> = self.offsets.iter().map(|offset| offset[axis]).collect();
             offsets.resize(per_pixel.next_multiple_of(MAX_LANES), 0.0);
             // A pixel's last vector may run on into the next pixel's places, which come after it.
-            dispatch!(level, simd => for (i, pixel) in pixels.iter().enumerate() {
+            dispatch!(level, |simd| for (i, pixel) in pixels.iter().enumerate() {
                 for at in (0..per_pixel).step_by(lanes(simd)) {
-                    (Lanes::load(simd, &offsets, at) + pixel.center[axis]).store(coordinates, i * per_pixel + at);
+                    (Lanes::load(simd, &offsets, at) + pixel.center[axis])
+                        .store(coordinates, i * per_pixel + at);
                 }
             });
         }
@@ -172,7 +173,7 @@ impl<'a> Tiler<'a> {
             let end = start + pixels.len() * per_pixel;
             shader.shade(level, samples, start..end, subsamples);
             start = end;
-            dispatch!(level, simd => {
+            dispatch!(level, |simd| {
                 average(simd, *aa, pixels, subsamples, means);
                 rgba::quantize(means, &mut tones[..pixels.len()]);
             });
@@ -194,7 +195,7 @@ impl Colors {
         tones: &mut [Tone],
     ) {
         self.shader.shade(level, samples, start..start + tones.len(), colors);
-        dispatch!(level, simd => rgba::quantize(colors, tones));
+        dispatch!(level, |simd| rgba::quantize(colors, tones));
     }
 }
 
@@ -236,15 +237,18 @@ fn lanes<S: Simd>(_: S) -> usize {
 fn for_each_rough(level: Level, rows: &[Tone], mut report: impl FnMut(usize)) {
     const RUN: usize = 64;
     let stride = rows.len() / 3;
-    dispatch!(level, simd => {
+    dispatch!(level, |simd| {
         for start in (1..stride - 1).step_by(RUN) {
             let len = RUN.min(stride - 1 - start);
             let run = |first: usize| rows[first..first + len].as_flattened();
             let (above, below) = (run(start), run(start + 2 * stride));
-            let (left, own, right) = (run(start + stride - 1), run(start + stride), run(start + stride + 1));
+            let (left, own, right) =
+                (run(start + stride - 1), run(start + stride), run(start + stride + 1));
             let mut flags = [[0u8; 4]; RUN];
             for (i, flag) in flags.as_flattened_mut()[..4 * len].iter_mut().enumerate() {
-                let bend = |a: u16, b: u16| own[i].abs_diff(((u32::from(a) + u32::from(b)).div_ceil(2)) as u16);
+                let bend = |a: u16, b: u16| {
+                    own[i].abs_diff(((u32::from(a) + u32::from(b)).div_ceil(2)) as u16)
+                };
                 *flag = u8::from(bend(left[i], right[i]).max(bend(above[i], below[i])) > ROUGHNESS);
             }
             let mut rough = 0u64;

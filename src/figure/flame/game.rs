@@ -201,7 +201,9 @@ impl<'a> Game<'a> {
     fn restart_lost(&mut self, count: usize) -> usize {
         let is_near = |x: f32, y: f32| (x.abs() <= HORIZON as f32) & (y.abs() <= HORIZON as f32);
         let places = self.orbits.x[..count].iter().zip(&self.orbits.y);
-        let near: u32 = dispatch!(self.worker.level, _simd => places.map(|(&x, &y)| u32::from(is_near(x, y))).sum());
+        let near: u32 = dispatch!(self.worker.level, |_simd| places
+            .map(|(&x, &y)| u32::from(is_near(x, y)))
+            .sum());
         if near as usize != count {
             for orbit in 0..count {
                 if !is_near(self.orbits.x[orbit], self.orbits.y[orbit]) {

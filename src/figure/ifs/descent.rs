@@ -74,7 +74,7 @@ impl Descent<'_> {
         }
         histogram.parts.clear();
         histogram.parts.push(Part { projection, points: self.points, map: None });
-        dispatch!(worker.level, simd => self.descend(simd, histogram, max_work, worker))
+        dispatch!(worker.level, |simd| self.descend(simd, histogram, max_work, worker))
     }
 
     #[inline(always)]

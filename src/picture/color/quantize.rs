@@ -42,7 +42,7 @@ pub fn pack(level: Level, layout: Layout, [x, y]: [u32; 2], tones: &[Tone], byte
     } else {
         let ranks: [u16; 4] = std::array::from_fn(|i| RANKS[y as usize % 4][(x as usize + i) % 4]);
         let thresholds = ranks.map(|rank| if layout.dither { rank * 16 + 8 } else { 128 });
-        dispatch!(level, simd => pack_bytes(simd, layout.channels(), thresholds, tones, bytes));
+        dispatch!(level, |simd| pack_bytes(simd, layout.channels(), thresholds, tones, bytes));
     }
 }
 

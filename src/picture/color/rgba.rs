@@ -127,7 +127,7 @@ mod tests {
             let mut back = [[0; 4]; CHUNK];
             quantize(&colors, &mut back);
             assert_eq!(back, tones);
-            dispatch!(Level::best(), simd => {
+            dispatch!(Level::best(), |simd| {
                 to_light(simd, &mut colors, CHUNK);
                 to_srgb(simd, &mut colors, CHUNK);
             });
@@ -149,7 +149,7 @@ mod tests {
         let ink = [0.9, 0.02, 0.4, 0.7];
         let retouched = |level| {
             let mut colors = colors;
-            dispatch!(level, simd => {
+            dispatch!(level, |simd| {
                 brighten(simd, &mut colors, &gains);
                 cover(simd, &mut colors, &shares, ink);
             });

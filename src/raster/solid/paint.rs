@@ -43,10 +43,10 @@ impl Solids {
         let region = canvas.tile.bounds().grown(1.0);
         let (lighting, cancel) = (&self.lighting, &worker.cancel);
         self.model.trace(region, cancel, &mut |solid, color| match solid {
-            Solid::Cone(cone) => dispatch!(worker.level, simd => for cone in cone.drawable() {
+            Solid::Cone(cone) => dispatch!(worker.level, |simd| for cone in cone.drawable() {
                 cone.draw(simd, canvas, batch, (color, lighting));
             }),
-            Solid::Polygon(corners) => dispatch!(worker.level, simd => {
+            Solid::Polygon(corners) => dispatch!(worker.level, |simd| {
                 filler.draw(simd, canvas, corners, (color, lighting), cancel)
             }),
         });
@@ -76,7 +76,9 @@ impl Solids {
                     continue;
                 }
                 // This uses no vectors, but dispatching lets it count bits and take roots natively.
-                dispatch!(worker.level, _simd => for (from, to) in strip.rows_of(&strip).zip(tile.rows_of(&strip)) {
+                dispatch!(worker.level, |_simd| for (from, to) in
+                    strip.rows_of(&strip).zip(tile.rows_of(&strip))
+                {
                     for (pixel, value) in from.zip(&mut values[to]) {
                         if let Some((samples, light)) = canvas.ink(pixel) {
                             *value = inked(samples, light);

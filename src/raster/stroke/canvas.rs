@@ -59,13 +59,13 @@ impl MaskBuffer {
         self.is_blank &= segments.is_empty();
         let runs = segments.chunks(STROKES_PER_CHECK).take_while(|_| !worker.is_cancelled());
         if self.colors.is_empty() {
-            dispatch!(worker.level, simd => for run in runs {
+            dispatch!(worker.level, |simd| for run in runs {
                 for segment in run {
                     self.stroke::<_, false>(simd, segment.ends, Light::default());
                 }
             });
         } else {
-            dispatch!(worker.level, simd => for run in runs {
+            dispatch!(worker.level, |simd| for run in runs {
                 for segment in run {
                     self.stroke::<_, true>(simd, segment.ends, inks.light(segment.tint));
                 }

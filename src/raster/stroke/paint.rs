@@ -83,9 +83,12 @@ impl Source<u8> for Strokes {
             if canvas.is_blank {
                 return row.fill(0);
             }
-            dispatch!(level, simd => for (shade, mask) in row.iter_mut().zip(&canvas.masks[pixels]) {
-                *shade = mask.count_ones() as u8;
-            });
+            dispatch!(
+                level,
+                |simd| for (shade, mask) in row.iter_mut().zip(&canvas.masks[pixels]) {
+                    *shade = mask.count_ones() as u8;
+                }
+            );
         })
     }
 }
@@ -98,9 +101,10 @@ impl Source<Tone> for Strokes {
             row.fill(paper);
             if !canvas.is_blank {
                 let inked = canvas.masks[pixels.clone()].iter().zip(&canvas.colors[pixels]);
-                dispatch!(level, simd => for (tone, (mask, color)) in row.iter_mut().zip(inked) {
+                dispatch!(level, |simd| for (tone, (mask, color)) in row.iter_mut().zip(inked) {
                     if *mask != 0 {
-                        *tone = color.over(mask.count_ones() as f32 / SAMPLES as f32, backdrop).tone();
+                        *tone =
+                            color.over(mask.count_ones() as f32 / SAMPLES as f32, backdrop).tone();
                     }
                 });
             }

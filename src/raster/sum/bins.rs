@@ -58,7 +58,7 @@ impl<'a> Bins<'a> {
         for ((xs, ys), inks) in xs.chunks(CHUNK).zip(ys.chunks(CHUNK)).zip(inks.chunks(CHUNK)) {
             let (located, sums) = (&mut *self.located, self.sums);
             let count =
-                dispatch!(self.worker.level, simd => located.fill(simd, sums, [xs, ys, inks]));
+                dispatch!(self.worker.level, |simd| located.fill(simd, sums, [xs, ys, inks]));
             let (bins, ends, last) = (&mut self.hits[..], &mut self.ends[..], self.room - 1);
             for (&region, &hit) in located.regions[..count].iter().zip(&located.hits) {
                 let end = &mut ends[region as usize];

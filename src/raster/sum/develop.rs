@@ -134,11 +134,16 @@ impl Developer<'_> {
             }
             let (cells, counts) = &mut self.window[(newest % around) as usize];
             sums.read_row(newest, columns.clone(), cells);
-            dispatch!(self.worker.level, _simd => cells.counts(MOST_COUNT, counts));
+            dispatch!(self.worker.level, |_simd| cells.counts(MOST_COUNT, counts));
             if newest + 1 >= rows.start + around {
                 let row = newest - around / 2;
                 let y = (row / supersample) as i32 - (margin + tile.rows.start) as i32;
-                dispatch!(self.worker.level, simd => self.splat_row(simd, row, y, tile.height() as i32));
+                dispatch!(self.worker.level, |simd| self.splat_row(
+                    simd,
+                    row,
+                    y,
+                    tile.height() as i32
+                ));
             }
         }
         for (y, tones) in tones.chunks_mut(tile.width()).enumerate() {
@@ -151,11 +156,12 @@ impl Developer<'_> {
     /// Splats a row of cells that lies in row `y` of the tile, which may be outside the tile.
     #[inline(never)]
     fn splat_row<S: Simd>(&mut self, simd: S, row: u32, y: i32, height: i32) {
-        vectorized!(simd => {
+        vectorized!(simd, {
             let (footprints, side) = (&self.film.footprints, self.grid.supersample as usize);
             let of_row = &footprints.footprints[row as usize % side * side..];
             let reaches = |blur: &usize| {
-                let Footprint { corner: [_, top], size: [_, rows], .. } = of_row[blur * side * side];
+                let Footprint { corner: [_, top], size: [_, rows], .. } =
+                    of_row[blur * side * side];
                 y + top < height && y + top + rows as i32 > 0
             };
             // Most cells outside the tile are too sharp to reach it.
@@ -173,9 +179,11 @@ impl Developer<'_> {
                 let [red, green, blue, count] = cells.cell(index as usize + skipped);
                 let listed = self.listed_gains.get(count as usize).copied();
                 let gain = listed.unwrap_or_else(|| self.response.gain(count));
-                let [red, green, blue] = [red as i64 as f32, green as i64 as f32, blue as i64 as f32];
+                let [red, green, blue] =
+                    [red as i64 as f32, green as i64 as f32, blue as i64 as f32];
                 let all = count as i64 as f32 * FULL as f32;
-                let light = f32x8::from_slice(simd, &[red, green, blue, all, red, green, blue, all]) * gain;
+                let light =
+                    f32x8::from_slice(simd, &[red, green, blue, all, red, green, blue, all]) * gain;
 
                 let first = ((x + self.grid.margin) as i32 + left) as usize;
                 let (pairs, stride) = (width as usize / 2 + 1, width as usize + 3);
@@ -183,9 +191,13 @@ impl Developer<'_> {
                 let mut from = start as usize + (-top).max(0) as usize * stride + 1 - first % 2;
                 let mut to = top.max(0) as usize * self.pairs_in_row + first / 2;
                 for _ in top.max(0)..bottom {
-                    let weights = footprints.weights[from..from + 2 * pairs].as_flattened().chunks_exact(8);
-                    for (PixelPair(sum), weights) in self.light[to..to + pairs].iter_mut().zip(weights) {
-                        (f32x8::from_slice(simd, weights) * light + f32x8::from_slice(simd, sum)).store_slice(sum);
+                    let weights =
+                        footprints.weights[from..from + 2 * pairs].as_flattened().chunks_exact(8);
+                    for (PixelPair(sum), weights) in
+                        self.light[to..to + pairs].iter_mut().zip(weights)
+                    {
+                        (f32x8::from_slice(simd, weights) * light + f32x8::from_slice(simd, sum))
+                            .store_slice(sum);
                     }
                     (from, to) = (from + stride, to + self.pairs_in_row);
                 }

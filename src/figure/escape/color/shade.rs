@@ -66,7 +66,7 @@ pub struct Shader {
 
 impl Shade for Shader {
     fn shade(&self, level: Level, samples: &Samples, range: Range<usize>, colors: &mut ColorChunk) {
-        dispatch!(level, simd => self.shade_at(simd, samples, range, colors));
+        dispatch!(level, |simd| self.shade_at(simd, samples, range, colors));
     }
 }
 

@@ -20,7 +20,7 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
         first_steps: u64,
     ) {
         let simd = self.simd;
-        vectorized!(simd => {
+        vectorized!(simd, {
             self.raise(block);
             let mut series = Some(&prefix.series);
             for segment in &reference.list[prefix.segment..] {
@@ -32,7 +32,13 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
                 match &segment.kind {
                     _ if live == 0 || self.data.worker.is_cancelled() => return,
                     SegmentKind::Series(next) => series = Some(next),
-                    SegmentKind::Steps(run) => self.steps(block, live, &reference.points[run.points.clone()], run.units, steps),
+                    SegmentKind::Steps(run) => self.steps(
+                        block,
+                        live,
+                        &reference.points[run.points.clone()],
+                        run.units,
+                        steps,
+                    ),
                     SegmentKind::End => unreachable!("every pixel leaves at the end"),
                 }
             }

@@ -175,7 +175,7 @@ impl RefOrbit {
             context.worker.check()?;
             make_room(&mut self.stored, batch, self.last)?;
             // This is scalar code, dispatched only to get the fused multiply-add instruction.
-            dispatch!(context.worker.level, simd => for _ in 0..batch {
+            dispatch!(context.worker.level, |simd| for _ in 0..batch {
                 if !self.reaches(coverage) {
                     self.step(state);
                 }

@@ -55,7 +55,7 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
     #[inline(never)]
     pub fn rebase(&mut self, block: &mut PixelBlock<S>, leaving: u64) {
         let simd = self.simd;
-        vectorized!(simd => {
+        vectorized!(simd, {
             let (task, deep) = (self.task(), self.data.deep);
             let table = &deep.critical.table;
             let (mut escaped, mut ended, mut suspects) = (0, 0, 0);
@@ -64,7 +64,8 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
                 let Scaled { mantissa, exponent } = pixels.z;
                 let norm = mantissa.norm_sqr();
                 // An overflow can leave NaN, which has escaped too.
-                let is_out = !(norm * (exponent * 2.0).power_of_two()).le(self.splat(deep.escape_norm));
+                let is_out =
+                    !(norm * (exponent * 2.0).power_of_two()).le(self.splat(deep.escape_norm));
                 escaped |= lanes_of(i, is_out & pixels.count.le(pixels.limit));
                 ended |= lanes_of(i, is_out | pixels.limit.le(pixels.count));
                 pixels.rebasings = pixels.rebasings + 1.0;
@@ -86,7 +87,9 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
                 let choice = table.choices[to_index(get(&sizes[vector_of::<S>(lane)], lane))];
                 let mut row = choice.best as usize;
                 if let Some(observer) = task.observer {
-                    let unobserved = get(&pixels.limit, lane) - get(&pixels.count, lane) - f64::from(observer.0.memory());
+                    let unobserved = get(&pixels.limit, lane)
+                        - get(&pixels.count, lane)
+                        - f64::from(observer.0.memory());
                     if table.list[row].skips_past(unobserved) {
                         row = choice.prefix as usize;
                     }
@@ -115,37 +118,49 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
     #[inline(never)]
     pub fn finish(&mut self, block: &PixelBlock<S>, ended: u64, escaped: u64) {
         let simd = self.simd;
-        vectorized!(simd => for (i, pixels) in block.iter().enumerate() {
-            let (task, first) = (self.task(), i * Lanes::<S>::LEN);
-            let PassData { deep, samples, replay, .. } = &mut self.data;
-            let unit = pixels.z.exponent.power_of_two();
-            let (z, [right, down]) = (pixels.z.mantissa.scale(unit), pixels.tangents);
-            let down = if task.tangents == 1 { right * right.constant(deep.down_over_right) } else { down };
-            let (norm, gradient) = (z.norm_sqr(), Cx::new(z.dot(right), z.dot(down)).scale(unit));
-            for lane in lanes_in(ended >> first & ((1 << Lanes::<S>::LEN) - 1)) {
-                let index = to_index(get(&pixels.index, lane));
-                if let Some((_, [_, previous])) = task.observer {
-                    samples[previous].set(index, get(&pixels.observed, lane));
-                    continue;
-                }
-                let (count, has_escaped) = (get(&pixels.count, lane), escaped >> (first + lane) & 1 == 1);
-                samples[Channel::Count].set(index, if has_escaped { count } else { f64::INFINITY });
-                samples[Channel::Norm].set(index, get(&norm, lane));
-                if task.tangents > 0 {
-                    samples[Channel::GradientX].set(index, get(&gradient.re, lane));
-                    samples[Channel::GradientY].set(index, get(&gradient.im, lane));
-                }
-                if deep.request.has(Channel::LastRe) {
-                    samples[Channel::LastRe].set(index, get(&z.re, lane));
-                    samples[Channel::LastIm].set(index, get(&z.im, lane));
-                }
-                if task.closest {
-                    samples[Channel::Closest].set(index, get(&pixels.closest, lane));
-                }
-                if let Some(replay) = replay && has_escaped {
-                    replay.escape(index, count, get_complex(&z, lane));
+        vectorized!(
+            simd,
+            for (i, pixels) in block.iter().enumerate() {
+                let (task, first) = (self.task(), i * Lanes::<S>::LEN);
+                let PassData { deep, samples, replay, .. } = &mut self.data;
+                let unit = pixels.z.exponent.power_of_two();
+                let (z, [right, down]) = (pixels.z.mantissa.scale(unit), pixels.tangents);
+                let down = if task.tangents == 1 {
+                    right * right.constant(deep.down_over_right)
+                } else {
+                    down
+                };
+                let (norm, gradient) =
+                    (z.norm_sqr(), Cx::new(z.dot(right), z.dot(down)).scale(unit));
+                for lane in lanes_in(ended >> first & ((1 << Lanes::<S>::LEN) - 1)) {
+                    let index = to_index(get(&pixels.index, lane));
+                    if let Some((_, [_, previous])) = task.observer {
+                        samples[previous].set(index, get(&pixels.observed, lane));
+                        continue;
+                    }
+                    let (count, has_escaped) =
+                        (get(&pixels.count, lane), escaped >> (first + lane) & 1 == 1);
+                    samples[Channel::Count]
+                        .set(index, if has_escaped { count } else { f64::INFINITY });
+                    samples[Channel::Norm].set(index, get(&norm, lane));
+                    if task.tangents > 0 {
+                        samples[Channel::GradientX].set(index, get(&gradient.re, lane));
+                        samples[Channel::GradientY].set(index, get(&gradient.im, lane));
+                    }
+                    if deep.request.has(Channel::LastRe) {
+                        samples[Channel::LastRe].set(index, get(&z.re, lane));
+                        samples[Channel::LastIm].set(index, get(&z.im, lane));
+                    }
+                    if task.closest {
+                        samples[Channel::Closest].set(index, get(&pixels.closest, lane));
+                    }
+                    if let Some(replay) = replay
+                        && has_escaped
+                    {
+                        replay.escape(index, count, get_complex(&z, lane));
+                    }
                 }
             }
-        });
+        );
     }
 }

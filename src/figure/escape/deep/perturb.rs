@@ -22,7 +22,7 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
         steps: f64,
     ) {
         let simd = self.simd;
-        vectorized!(simd => {
+        vectorized!(simd, {
             let task = self.task();
             let least = self.data.deep.critical.scope.dc.exponent - units.shrinking(task.power);
             let mut tiny = 0;

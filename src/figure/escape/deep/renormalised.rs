@@ -41,7 +41,7 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
         row: usize,
     ) {
         let simd = self.simd;
-        vectorized!(simd => {
+        vectorized!(simd, {
             let mut orbits = self.enter(block, all, period);
             let (mut live, mut inside, mut brent) = (all, 0, BrentAnchor::<_>::new(orbits.z));
             let mut next_limit = orbits.soonest_limit();

@@ -21,7 +21,7 @@ impl Perturbation {
         let mut replay = (memory > 0).then(|| ReplayLog::new(memory, len, self.first_row()));
         let mut pass = |task| {
             let data = PassData { deep: self, points, samples, replay: replay.as_mut(), worker };
-            dispatch!(worker.level, simd => run(simd, task, data));
+            dispatch!(worker.level, |simd| run(simd, task, data));
         };
         let plain = PixelTask { power: self.power, tangents: 0, closest: false, observer: None };
         let tangents = if self.power.fold == Fold::None { 1 } else { 2 };
@@ -35,7 +35,7 @@ impl Perturbation {
         }
         if let Some(replay) = replay {
             for observed in request.observers() {
-                dispatch!(worker.level, simd => replay.observe_ends(simd, observed, samples));
+                dispatch!(worker.level, |simd| replay.observe_ends(simd, observed, samples));
             }
         }
     }
@@ -65,22 +65,33 @@ impl<'a, S: Simd, const TASK: usize> PixelPass<'a, S, TASK> {
     fn run(simd: S, task: PixelTask, data: PassData<'a>) {
         let deep = data.deep;
         let table = &deep.critical.table.list;
-        vectorized!(simd => {
-            let pool = BlockPool::new(table.len() + 1, Pixels::new(simd, deep.max_iter as f64, task.observer));
+        vectorized!(simd, {
+            let pool = BlockPool::new(
+                table.len() + 1,
+                Pixels::new(simd, deep.max_iter as f64, task.observer),
+            );
             let mut pass = Self { simd, data, pool, task, started: 0, anchors: Vec::new() };
             while let Some(Ready { mut block, live, row }) = pass.next() {
                 match table.get(row) {
                     _ if pass.data.worker.is_cancelled() => return,
                     _ if live == 0 => {}
-                    Some(TableRow::Period(period)) => pass.iterate_map(&mut block, live, period, row),
-                    Some(TableRow::PrefixSeries(prefix)) => pass.follow(&mut block, live, prefix, &deep.critical.segments, 1),
+                    Some(TableRow::Period(period)) => {
+                        pass.iterate_map(&mut block, live, period, row)
+                    }
+                    Some(TableRow::PrefixSeries(prefix)) => {
+                        pass.follow(&mut block, live, prefix, &deep.critical.segments, 1)
+                    }
                     None => {
-                        let central = deep.central.as_ref().expect("only a Julia set starts past the table");
+                        let central =
+                            deep.central.as_ref().expect("only a Julia set starts past the table");
                         pass.follow(&mut block, live, &central.prefix, &central.segments, 0);
                     }
                 }
                 pass.pool.recycle(block);
-                pass.data.worker.tracker.tell(|| pass.started as f64 / pass.data.points.len() as f64);
+                pass.data
+                    .worker
+                    .tracker
+                    .tell(|| pass.started as f64 / pass.data.points.len() as f64);
             }
         });
     }

@@ -135,7 +135,7 @@ impl SegmentList {
             worker,
         };
         // This is scalar code, dispatched only to get the fused multiply-add instruction.
-        dispatch!(worker.level, simd => segmenter.cut())?;
+        dispatch!(worker.level, |simd| segmenter.cut())?;
         Ok(segmenter.segments)
     }
 

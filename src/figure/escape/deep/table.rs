@@ -214,7 +214,7 @@ impl<'a> PrefixBuilder<'a> {
         let Self { series, analyser, scope, segments, .. } = self;
         let [from, to, ..] = &segments.list[self.segment..] else { return Ok(None) };
         // This is scalar code, dispatched only to get the fused multiply-add instruction.
-        dispatch!(worker.level, simd => {
+        dispatch!(worker.level, |simd| {
             series.shrink_to_end_within(from.bound);
             if let SegmentKind::Series(next) = &from.kind {
                 series.then(next, scope);

@@ -184,7 +184,7 @@ fn share_ending(
     let setup = &Setup::in_plane(256, HUGE);
     let (points, workspace) = (Points::List { x: &x, y: &y }, &mut Workspace::default());
     let batch = Batch { setup, points, workspace, worker, start: None };
-    dispatch!(worker.level, simd => iteration.sample(simd, batch));
+    dispatch!(worker.level, |simd| iteration.sample(simd, batch));
     let samples = &workspace.samples;
     let ends =
         |&index: &usize| samples[Channel::Count].get(index).is_finite() && counts(samples, index);

@@ -48,7 +48,7 @@ fn maps_into_itself<S: Simd, const N: usize>(
     gaps: &[Lanes<S>; N],
     steps: u32,
 ) -> bool {
-    vectorized!(simd => {
+    vectorized!(simd, {
         let (mut z, mut first_radii, two) = (*centers, *gaps, Lanes::splat(simd, 2.0));
         let mut open = [Mask::splat(simd, true); N];
         for i in 0..N {

@@ -141,7 +141,7 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize> Stepper<S> for KernelStepper
     #[inline(never)]
     fn stride_together(&mut self, block: &mut [Column], stride: u32, strides: u32) -> u32 {
         let (simd, block) = (self.simd, &mut block[..RESULTS]);
-        vectorized!(simd => {
+        vectorized!(simd, {
             let (mut z, c) = (load_block(simd, &block[OF_Z..]), load_block(simd, &block[OF_C..]));
             let (limit, mut live) = (Lanes::splat(simd, self.limit), [Mask::splat(simd, true); N]);
             if const { !K::ONLY_GROWS } {

@@ -31,7 +31,7 @@ pub trait Follow<S: Simd> {
 
 impl<S: Simd, K: BlockKernel<S, VECTORS>> Follow<S> for K {
     fn advance(&mut self, simd: S, z: &mut Block<S>, c: &Block<S>, steps: u32) {
-        vectorized!(simd => {
+        vectorized!(simd, {
             let mut moving = *z;
             advance(self, steps, &mut moving, c);
             *z = moving;
@@ -39,7 +39,7 @@ impl<S: Simd, K: BlockKernel<S, VECTORS>> Follow<S> for K {
     }
 
     fn record(&mut self, simd: S, z: &mut Block<S>, c: &Block<S>, path: &mut [Block<S>]) {
-        vectorized!(simd => {
+        vectorized!(simd, {
             let mut moving = *z;
             for points in path {
                 self.step(&mut moving, c);
@@ -60,7 +60,7 @@ impl<S: Simd, K: BlockKernel<S, VECTORS>> Follow<S> for K {
         nearest: Observer,
         least: &mut [Lanes<S>; VECTORS],
     ) {
-        vectorized!(simd => {
+        vectorized!(simd, {
             let (mut moving, mut values) = (*z, *least);
             for _ in 0..steps {
                 self.step(&mut moving, c);
@@ -119,28 +119,31 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize, const T: usize> Differentiat
         steps: u32,
     ) {
         const { assert!(VECTORS.is_multiple_of(N)) };
-        vectorized!(simd => for part in 0..VECTORS / N {
-            let (mut z, c) = (block.z.as_chunks::<N>().0[part], c.as_chunks::<N>().0[part]);
-            let (mut tangents, mut own_shifts) = ([z; T], [z[0]; T]);
-            for t in 0..T {
-                tangents[t] = block.tangents[t].as_chunks().0[part];
-                own_shifts[t] = Cx::splat(simd, shifts[t]);
-            }
-            let mut steps = steps;
-            if const { K::IS_SHORT } {
-                for _ in 0..steps / 2 {
-                    self.0.step_with_tangents(&mut z, &c, &mut tangents, own_shifts);
+        vectorized!(
+            simd,
+            for part in 0..VECTORS / N {
+                let (mut z, c) = (block.z.as_chunks::<N>().0[part], c.as_chunks::<N>().0[part]);
+                let (mut tangents, mut own_shifts) = ([z; T], [z[0]; T]);
+                for t in 0..T {
+                    tangents[t] = block.tangents[t].as_chunks().0[part];
+                    own_shifts[t] = Cx::splat(simd, shifts[t]);
+                }
+                let mut steps = steps;
+                if const { K::IS_SHORT } {
+                    for _ in 0..steps / 2 {
+                        self.0.step_with_tangents(&mut z, &c, &mut tangents, own_shifts);
+                        self.0.step_with_tangents(&mut z, &c, &mut tangents, own_shifts);
+                    }
+                    steps %= 2;
+                }
+                for _ in 0..steps {
                     self.0.step_with_tangents(&mut z, &c, &mut tangents, own_shifts);
                 }
-                steps %= 2;
+                block.z.as_chunks_mut().0[part] = z;
+                for (stored, tangent) in block.tangents.iter_mut().zip(tangents) {
+                    stored.as_chunks_mut().0[part] = tangent;
+                }
             }
-            for _ in 0..steps {
-                self.0.step_with_tangents(&mut z, &c, &mut tangents, own_shifts);
-            }
-            block.z.as_chunks_mut().0[part] = z;
-            for (stored, tangent) in block.tangents.iter_mut().zip(tangents) {
-                stored.as_chunks_mut().0[part] = tangent;
-            }
-        });
+        );
     }
 }

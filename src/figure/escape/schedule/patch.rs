@@ -44,7 +44,7 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
     #[inline(never)]
     pub fn run_patches(&mut self, patches: &mut Patches) {
         let (simd, mut last) = (self.simd, Fate::Split(0));
-        vectorized!(simd => {
+        vectorized!(simd, {
             while !patches.is_done() && self.backlog.len < BACKLOG && !self.worker.is_cancelled() {
                 last = self.run_patch(patches, last);
             }

@@ -118,83 +118,106 @@ impl<S: Simd> Replay<'_, S> {
         let right_to_down = kernel
             .is_conformal()
             .then(|| down.scale(1.0 / right.taxicab()) / right.scale(1.0 / right.taxicab()));
-        vectorized!(simd => for first in (0..self.order.escaping).step_by(Self::LANES) {
-            let seeds = self.seeds(first, self.order.escaping);
-            let at_start = [Cx::splat(simd, at_start[0]), Cx::splat(simd, at_start[1])];
-            let tangents = [[at_start[0]; VECTORS], [at_start[1]; VECTORS]];
-            let mut block = Differentiated { z: seeds.z, tangents };
-            let mut steps_left = seeds.highest_count_under(u64::MAX);
-            while steps_left > 0 && !self.worker.is_cancelled() {
-                let next = seeds.highest_count_under(steps_left).max(steps_left.saturating_sub(LONGEST_RUN));
-                kernel.advance(simd, &mut block, &seeds.c, shifts, (steps_left - next) as u32);
-                steps_left = next;
-                for i in 0..VECTORS {
-                    let begins = seeds.beginning(i, steps_left);
-                    if begins.any() {
-                        block.z[i] = seeds.z[i].or(begins, block.z[i]);
-                        for (tangent, at_start) in block.tangents.iter_mut().zip(at_start) {
-                            tangent[i] = at_start.or(begins, tangent[i]);
+        vectorized!(
+            simd,
+            for first in (0..self.order.escaping).step_by(Self::LANES) {
+                let seeds = self.seeds(first, self.order.escaping);
+                let at_start = [Cx::splat(simd, at_start[0]), Cx::splat(simd, at_start[1])];
+                let tangents = [[at_start[0]; VECTORS], [at_start[1]; VECTORS]];
+                let mut block = Differentiated { z: seeds.z, tangents };
+                let mut steps_left = seeds.highest_count_under(u64::MAX);
+                while steps_left > 0 && !self.worker.is_cancelled() {
+                    let next = seeds
+                        .highest_count_under(steps_left)
+                        .max(steps_left.saturating_sub(LONGEST_RUN));
+                    kernel.advance(simd, &mut block, &seeds.c, shifts, (steps_left - next) as u32);
+                    steps_left = next;
+                    for i in 0..VECTORS {
+                        let begins = seeds.beginning(i, steps_left);
+                        if begins.any() {
+                            block.z[i] = seeds.z[i].or(begins, block.z[i]);
+                            for (tangent, at_start) in block.tangents.iter_mut().zip(at_start) {
+                                tangent[i] = at_start.or(begins, tangent[i]);
+                            }
+                        }
+                    }
+                }
+                for (i, z) in block.z.into_iter().enumerate() {
+                    let right = block.tangents[0][i];
+                    let down = match right_to_down {
+                        Some(turn) => right * Cx::splat(simd, turn),
+                        None => block.tangents[1][i],
+                    };
+                    let results = [
+                        (Channel::GRADIENT, [z.dot(right), z.dot(down)]),
+                        (Channel::LAST_Z, [z.re, z.im]),
+                    ];
+                    for (channels, values) in results {
+                        if self.setup.request.has(channels[0]) {
+                            self.samples[channels[0]].scatter(seeds.indices[i], values[0]);
+                            self.samples[channels[1]].scatter(seeds.indices[i], values[1]);
                         }
                     }
                 }
             }
-            for (i, z) in block.z.into_iter().enumerate() {
-                let right = block.tangents[0][i];
-                let down = match right_to_down {
-                    Some(turn) => right * Cx::splat(simd, turn),
-                    None => block.tangents[1][i],
-                };
-                let results = [(Channel::GRADIENT, [z.dot(right), z.dot(down)]), (Channel::LAST_Z, [z.re, z.im])];
-                for (channels, values) in results {
-                    if self.setup.request.has(channels[0]) {
-                        self.samples[channels[0]].scatter(seeds.indices[i], values[0]);
-                        self.samples[channels[1]].scatter(seeds.indices[i], values[1]);
-                    }
-                }
-            }
-        });
+        );
     }
 
     #[inline(never)]
     fn observe_trails(&mut self, observer: Observer, [last, previous]: [Channel; 2]) {
         let (simd, memory) = (self.simd, u64::from(observer.memory()));
-        vectorized!(simd => for first in (0..self.order.escaping).step_by(Self::LANES) {
-            let seeds = self.seeds(first, self.order.escaping);
-            let first_value = Lanes::splat(simd, observer.start());
-            let (mut z, mut values) = (seeds.z, [first_value; VECTORS]);
-            let mut steps_left = seeds.highest_count_under(u64::MAX);
-            while steps_left > 1 && !self.worker.is_cancelled() {
-                let next_begins = seeds.highest_count_under(steps_left);
-                if steps_left > memory {
-                    let steps = (steps_left - next_begins.max(memory)).min(LONGEST_RUN);
-                    self.kernel.advance(simd, &mut z, &seeds.c, steps as u32);
-                    steps_left -= steps;
-                } else if let Observer::Trap(Trap::Point | Trap::Cross) = observer {
-                    let steps = steps_left - next_begins.max(1);
-                    self.kernel.approach(simd, &mut z, &seeds.c, steps as u32, observer, &mut values);
-                    steps_left -= steps;
-                } else {
-                    let path = &mut self.path[..STRETCH.min((steps_left - next_begins.max(1)) as usize)];
-                    self.kernel.record(simd, &mut z, &seeds.c, path);
-                    follow(observer, path, self.setup.limit, &mut values);
-                    steps_left -= path.len() as u64;
-                }
-                for i in 0..VECTORS {
-                    let begins = seeds.beginning(i, steps_left);
-                    if begins.any() {
-                        z[i] = seeds.z[i].or(begins, z[i]);
-                        values[i] = begins.select(first_value, values[i]);
+        vectorized!(
+            simd,
+            for first in (0..self.order.escaping).step_by(Self::LANES) {
+                let seeds = self.seeds(first, self.order.escaping);
+                let first_value = Lanes::splat(simd, observer.start());
+                let (mut z, mut values) = (seeds.z, [first_value; VECTORS]);
+                let mut steps_left = seeds.highest_count_under(u64::MAX);
+                while steps_left > 1 && !self.worker.is_cancelled() {
+                    let next_begins = seeds.highest_count_under(steps_left);
+                    if steps_left > memory {
+                        let steps = (steps_left - next_begins.max(memory)).min(LONGEST_RUN);
+                        self.kernel.advance(simd, &mut z, &seeds.c, steps as u32);
+                        steps_left -= steps;
+                    } else if let Observer::Trap(Trap::Point | Trap::Cross) = observer {
+                        let steps = steps_left - next_begins.max(1);
+                        self.kernel.approach(
+                            simd,
+                            &mut z,
+                            &seeds.c,
+                            steps as u32,
+                            observer,
+                            &mut values,
+                        );
+                        steps_left -= steps;
+                    } else {
+                        let path = &mut self.path
+                            [..STRETCH.min((steps_left - next_begins.max(1)) as usize)];
+                        self.kernel.record(simd, &mut z, &seeds.c, path);
+                        follow(observer, path, self.setup.limit, &mut values);
+                        steps_left -= path.len() as u64;
+                    }
+                    for i in 0..VECTORS {
+                        let begins = seeds.beginning(i, steps_left);
+                        if begins.any() {
+                            z[i] = seeds.z[i].or(begins, z[i]);
+                            values[i] = begins.select(first_value, values[i]);
+                        }
                     }
                 }
+                // The last step may go far beyond the bailout, and the range of `f32`.
+                self.kernel.advance(simd, &mut z, &seeds.c, 1);
+                for (i, value) in values.into_iter().enumerate() {
+                    let never_began = seeds.beginning(i, 0);
+                    self.samples[last].scatter(
+                        seeds.indices[i],
+                        never_began.select(first_value, observer.next(value, z[i])),
+                    );
+                    self.samples[previous]
+                        .scatter(seeds.indices[i], never_began.select(first_value, value));
+                }
             }
-            // The last step may go far beyond the bailout, and the range of `f32`.
-            self.kernel.advance(simd, &mut z, &seeds.c, 1);
-            for (i, value) in values.into_iter().enumerate() {
-                let never_began = seeds.beginning(i, 0);
-                self.samples[last].scatter(seeds.indices[i], never_began.select(first_value, observer.next(value, z[i])));
-                self.samples[previous].scatter(seeds.indices[i], never_began.select(first_value, value));
-            }
-        });
+        );
     }
 }
 

@@ -20,7 +20,7 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
     #[inline(never)]
     pub fn run_stragglers(&mut self, patches: &Patches) {
         let (simd, coming) = (self.simd, !patches.is_done());
-        vectorized!(simd => {
+        vectorized!(simd, {
             let all_lanes = u64::MAX >> (64 - self.stepper.layout().vectors * Lanes::<S>::LEN);
             while self.ending.len < BACKLOG && !self.worker.is_cancelled() {
                 self.admit(all_lanes & !self.busy);
@@ -118,14 +118,21 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
         let longest = std::mem::replace(&mut self.longest_stride, 1);
         // The lanes past the last orbit report to a spare place.
         self.ending.columns[INDEX][waiting..][..LANES].fill(self.samples.len as f64);
-        vectorized!(simd => {
+        vectorized!(simd, {
             let (layout, columns) = (self.stepper.layout(), &mut *self.passing.columns);
             for first in (0..waiting).step_by(layout.vectors * Lanes::<S>::LEN) {
                 self.ending.copy_to(simd, first, &mut columns[..layout.carried], layout.vectors);
-                self.stepper.finish(columns, if layout.is_costly { longest } else { layout.stride }, 0);
-                for (&channel, results) in self.stepper.channels().iter().zip(&columns[layout.results..]) {
+                self.stepper.finish(
+                    columns,
+                    if layout.is_costly { longest } else { layout.stride },
+                    0,
+                );
+                for (&channel, results) in
+                    self.stepper.channels().iter().zip(&columns[layout.results..])
+                {
                     for i in 0..layout.vectors {
-                        self.samples[channel].scatter(load(simd, &columns[INDEX], i), load(simd, results, i));
+                        self.samples[channel]
+                            .scatter(load(simd, &columns[INDEX], i), load(simd, results, i));
                     }
                 }
             }
