@@ -34,6 +34,7 @@ mod import;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals;
+mod option;
 mod output;
 mod picture;
 mod pipeline;

@@ -5,7 +5,6 @@ pub mod context;
 pub mod error;
 pub mod geometry;
 pub mod number;
-pub mod option;
 pub mod pool;
 pub mod simd;
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! The commands and their flags. Scene options come from the table that scene files use too.
 
-use crate::base::option::{Control, Spec};
+use crate::option::{Control, Spec};
 use crate::output::Format;
 use crate::scene::catalogue::{self, Declaration};
 use crate::scene::{Figure, preset};

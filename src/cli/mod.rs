@@ -13,10 +13,10 @@ mod terminal;
 
 use crate::base::context::{Context, Worker};
 use crate::base::error::{ErrorKind, Result};
-use crate::base::option::Input;
 use crate::base::simd::Level;
 use crate::base::tracker::Tracker;
 use crate::compiler::machine::Backend;
+use crate::option::Input;
 use crate::output::closing::{self, Durability};
 use crate::pipeline;
 use crate::scene::catalogue;

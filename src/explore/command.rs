@@ -1,8 +1,8 @@
 //! The command that draws a scene, for pasting into a POSIX shell.
 
 use super::page_scene::PageScene;
-use crate::base::option::Table;
 use crate::base::text::shell_word;
+use crate::option::Table;
 use crate::scene::Scene;
 
 /// What was measured becomes flags too, so that the poster has the screen's colours.

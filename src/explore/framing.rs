@@ -5,7 +5,7 @@ use crate::base::context::Context;
 use crate::base::error::{Result, refuse};
 use crate::base::geometry::{Point, Rect};
 use crate::base::number::{Decimal, FloatExp};
-use crate::base::option::{DefaultOrigin, ExactPoint, Input, Spec, Table, Value};
+use crate::option::{DefaultOrigin, ExactPoint, Input, Spec, Table, Value};
 use crate::picture::settings::PictureSettings;
 use crate::picture::size::Size;
 use crate::picture::subject::Need;

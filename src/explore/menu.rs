@@ -7,7 +7,7 @@ use super::page_scene::PageScene;
 use super::session::Session;
 use crate::base::context::Context;
 use crate::base::error::Result;
-use crate::base::option::{Control, Value as _};
+use crate::option::{Control, Value as _};
 use crate::picture::color::{Palette, named_palettes};
 use crate::picture::size::Paper;
 use crate::picture::subject::Need;

@@ -1,7 +1,7 @@
 //! A scene as the page holds it: each option's value as it would be typed after its flag.
 
 use crate::base::error::{Result, refuse};
-use crate::base::option::{Control, Input, Table, Topic};
+use crate::option::{Control, Input, Table, Topic};
 use crate::picture::color::{Palette, named_palettes};
 use crate::scene::{Figure, Options, Scene, stored_text};
 use serde_json::{Value, json};

@@ -1,8 +1,8 @@
 //! What the server keeps between requests.
 
 use super::framing::Framing;
-use crate::base::option::{Table, Topic};
 use crate::figure::escape::{Anchor, SampleStore};
+use crate::option::{Table, Topic};
 use crate::pipeline::Renderer;
 use crate::scene::{Options, Scene};
 use std::sync::atomic::AtomicUsize;

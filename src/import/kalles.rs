@@ -3,12 +3,12 @@
 use super::view;
 use crate::base::error::{Error, Result, refuse};
 use crate::base::number::Decimal;
-use crate::base::option::{ExactPoint, Input};
 use crate::base::text::Settings;
 use crate::figure::escape::color::transfer::STEEPNESS_RATE;
 use crate::figure::escape::settings as escape;
 use crate::figure::escape::settings::MAX_ITER;
 use crate::figure::escape::values::{Coloring, Transfer};
+use crate::option::{ExactPoint, Input};
 use crate::picture::color::kfp;
 use crate::picture::settings::PictureSettings;
 use crate::picture::size::Size;

@@ -2,7 +2,7 @@
 
 use crate::base::error::{Result, refuse};
 use crate::base::geometry::direction;
-use crate::base::option::Input;
+use crate::option::Input;
 use crate::scene::Figure;
 use num_complex::Complex64;
 

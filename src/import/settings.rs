@@ -1,8 +1,8 @@
 //! Reads the values of another program's keys as the values of options.
 
 use crate::base::error::{Error, Result};
-use crate::base::option::Input;
 use crate::base::text::{Settings, excerpt};
+use crate::option::Input;
 
 impl Settings<'_> {
     /// Honours a key, if the file has it.

@@ -6,8 +6,8 @@ use super::values::{Depth, Grid, Ink};
 use crate::base::error::{Result, refuse};
 use crate::base::geometry::Rect;
 use crate::base::number::Decimal;
-use crate::base::option::{Builder, Exact, ExactPoint, Sweep};
-use crate::base::option::{flag, number, settings, switch, whole};
+use crate::option::{Builder, Exact, ExactPoint, Sweep};
+use crate::option::{flag, number, settings, switch, whole};
 use std::ops::RangeInclusive;
 
 const PRINT_DPI: f64 = 300.0;
@@ -191,7 +191,7 @@ impl PictureSettings {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::option::{Input, Value};
+    use crate::option::{Input, Value};
 
     fn resolved(size: &str, aspect: f64) -> [u32; 2] {
         let size = Some(Size::read(Input::new(size), &flag("SIZE")).unwrap());

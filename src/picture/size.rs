@@ -1,7 +1,7 @@
 //! Picture sizes: pixels, video names, paper and physical lengths.
 
 use crate::base::error::Result;
-use crate::base::option::{Control, Input, SetterArgument, Spec, Stored, Value, keywords};
+use crate::option::{Control, Input, SetterArgument, Spec, Stored, Value, keywords};
 
 pub const MAX_SIDE: u64 = 1_000_000;
 pub const MM_PER_INCH: f64 = 25.4;

@@ -2,7 +2,7 @@
 
 use super::color::{Color, Palette};
 use crate::base::error::{Result, refuse};
-use crate::base::option::{Control, Input, SetterArgument, Spec, Stored, Value, keywords};
+use crate::option::{Control, Input, SetterArgument, Spec, Stored, Value, keywords};
 
 keywords! {
     /// A number that is known for each point: what an `.npy` file holds.

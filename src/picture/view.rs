@@ -6,7 +6,7 @@ use super::values::LineWidth;
 use crate::base::error::{Result, refuse};
 use crate::base::geometry::{self, Point, Rect, turned};
 use crate::base::number::{Cx, FloatExp};
-use crate::base::option::ExactPoint;
+use crate::option::ExactPoint;
 
 /// Space left around a fitted figure, as a share of its longer side.
 const MARGIN: f64 = 0.04;

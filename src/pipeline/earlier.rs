@@ -8,7 +8,7 @@
 use super::container::MAX_HEADER_BYTES;
 use super::planner::Planner;
 use crate::base::context::Context;
-use crate::base::option::{Input, Spec, Table};
+use crate::option::{Input, Spec, Table};
 use crate::output::png::{Outline, SCENE_PREFIX, SIGNATURE, chunk};
 use crate::scene::{Family, Scene};
 use std::io::Read;

@@ -11,7 +11,7 @@ use super::series::Series;
 use super::summing::Accumulator;
 use crate::base::context::{Context, Progress, Stage};
 use crate::base::error::{Error, Result, refuse};
-use crate::base::option::Table;
+use crate::option::Table;
 use crate::output::closing::Durability;
 use crate::output::{self, Format};
 use std::fs::{self, File};

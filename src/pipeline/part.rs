@@ -8,7 +8,7 @@ use super::resume::Journal;
 use super::sum_rows;
 use crate::base::context::Cancel;
 use crate::base::error::{Error, Result, refuse};
-use crate::base::option::Input;
+use crate::option::Input;
 use crate::output::png::{Cursor, Outline, chunk};
 use crate::picture::size::MAX_SIDE;
 use std::fmt;

@@ -6,7 +6,7 @@
 use super::planner::Planner;
 use crate::base::error::{Result, refuse};
 use crate::base::geometry::Rect;
-use crate::base::option::{Course, Sweep, Table};
+use crate::option::{Course, Sweep, Table};
 use crate::picture::subject::Need;
 use crate::scene::{Family, Options, Scene};
 

@@ -2,9 +2,9 @@
 
 use super::{Scene, preset};
 use crate::base::error::{Result, refuse};
-use crate::base::option::Builder;
 use crate::figure::escape::kernel::Kernel;
 use crate::figure::escape::settings::Own;
+use crate::option::Builder;
 use num_complex::Complex64;
 
 /// Any figure, with only the options that they all have.

@@ -67,7 +67,6 @@
 //! ```
 
 pub use super::build::Any;
-pub use crate::base::option::{Builder, Exact};
 pub use crate::figure::buddhabrot::settings::Buddhabrot;
 pub use crate::figure::cells::settings::Cells;
 pub use crate::figure::escape::fractint::settings::Fractint;
@@ -76,6 +75,7 @@ pub use crate::figure::escape::values::{Coloring, Interior, Stop, Transfer, Trap
 pub use crate::figure::flame::settings::{Attractor, Dialect as FlameDialect, Flame, PaletteMode};
 pub use crate::figure::ifs::settings::{Chaos, Ifs};
 pub use crate::figure::lsystem::settings::{ColorBy, Dialect, LSystem};
+pub use crate::option::{Builder, Exact};
 pub use crate::picture::settings::Paletted;
 pub use crate::picture::size::Paper;
 pub use crate::picture::values::{Data, Depth, Ink, LineWidth};

@@ -1,7 +1,7 @@
 //! The options as a front end sees them: the command's flags, or a page's controls.
 
 use super::{Figure, preset};
-use crate::base::option::{Control, Spec, Table};
+use crate::option::{Control, Spec, Table};
 use crate::picture::settings::PictureSettings;
 use serde_json::{Value, json};
 use std::collections::HashSet;

@@ -3,7 +3,6 @@
 use super::Scene;
 use super::options::Family;
 use crate::base::error::{Result, refuse};
-use crate::base::option::Builder;
 use crate::base::text::unknown_name;
 use crate::figure::buddhabrot::settings::{self as buddhabrot, Buddhabrot};
 use crate::figure::cells::settings::{self as cells, Cells};
@@ -12,6 +11,7 @@ use crate::figure::escape::settings::{self as escape, Formula, Newton, Own, Powe
 use crate::figure::flame::settings::{self as flame, Attractor, Flame};
 use crate::figure::ifs::settings::{self as ifs, Chaos, Ifs};
 use crate::figure::lsystem::settings::{self as lsystem, LSystem};
+use crate::option::Builder;
 
 /// Makes all that a figure needs from one entry: its command and help, its name in scene files,
 /// and its builder. The builder's argument, if any, is the option that the command takes bare.

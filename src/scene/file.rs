@@ -2,9 +2,9 @@
 
 use super::{Family, Figure, Options, Scene, preset};
 use crate::base::error::{Error, Result, refuse};
-use crate::base::option::{Input, Spec, Table};
 use crate::base::text::{self, line_of};
 use crate::figure::lsystem::settings::Dialect;
+use crate::option::{Input, Spec, Table};
 use std::fmt::Write;
 use std::path::Path;
 use toml::de::{DeTable, DeValue};

@@ -16,12 +16,12 @@ pub use options::{Family, Options};
 
 use crate::base::context::Context;
 use crate::base::error::{Result, refuse};
-use crate::base::option::{Input, Spec, Table};
 use crate::base::text::unknown_name;
 use crate::figure::escape::custom::Custom;
 use crate::figure::escape::kernel::{Closure, Kernel};
 use crate::figure::escape::settings::{self as escape, Variety};
 use crate::figure::escape::timing::Workload;
+use crate::option::{Input, Spec, Table};
 use crate::picture::settings::PictureSettings;
 use num_complex::Complex64;
 use std::fmt;

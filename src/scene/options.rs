@@ -1,8 +1,8 @@
 //! All that a scene says: the settings of its picture, and those of its figure's family.
 
 use crate::base::error::Result;
-use crate::base::option::{Course, Input, Slot, Spec, Table};
 use crate::figure::{buddhabrot, cells, escape, flame, ifs, lsystem};
+use crate::option::{Course, Input, Slot, Spec, Table};
 use crate::picture::settings::PictureSettings;
 
 macro_rules! families {

@@ -15,8 +15,6 @@ const EXCEPTIONS: &[&str] = &["figure/escape", "compiler"];
 /// Folders that have a ring among their own files. The folders inside them are checked.
 const KNOWN_RINGS: &[&str] =
     &["base", "cli", "figure/lsystem", "import/fractint", "picture/color", "scene"];
-/// Folders that still import a module from above them.
-const KNOWN_UPWARD: &[[&str; 2]] = &[["base/option", "compiler/constant"]];
 
 /// The names on the way from the crate's root to a module or an item.
 type Route = Vec<String>;
@@ -191,12 +189,7 @@ fn top_level_folders_import_only_those_below_them_in_the_table() {
     for (from, module) in project.0.iter().filter(|(route, _)| !route.is_empty()) {
         for path in module.imports.iter().chain(module.bindings.values()) {
             let to = if project.0.contains_key(&path[..1]) { path } else { project.home(path) };
-            let is_known = |[folder, above]: &[&str; 2]| {
-                from.join("/").starts_with(folder) && path.join("/").starts_with(above)
-            };
-            if !KNOWN_UPWARD.iter().any(is_known)
-                && to.first().is_some_and(|folder| row(folder) < row(&from[0]))
-            {
+            if to.first().is_some_and(|folder| row(folder) < row(&from[0])) {
                 upward.push(format!("{} imports {}", from.join("::"), path.join("::")));
             }
         }

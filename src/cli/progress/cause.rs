@@ -4,8 +4,8 @@
 //! is about how many times as much work the scene's own value asks for.
 
 use crate::base::context::Stage;
-use crate::base::option::Sweep;
 use crate::base::tracker::Task;
+use crate::option::Sweep;
 use crate::picture::subject::Need;
 use crate::scene::{Family, Scene};
 

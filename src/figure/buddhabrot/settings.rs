@@ -1,7 +1,7 @@
 //! The options of the Buddhabrot, with their defaults and checks.
 
 use crate::base::error::{Result, refuse};
-use crate::base::option::{flag, kinds, number, settings, whole};
+use crate::option::{flag, kinds, number, settings, whole};
 use crate::picture::settings::Paletted;
 
 /// The longest orbit. Counts up to here are exact in `f32`.

@@ -1,7 +1,7 @@
 //! The options of grids of cells, with their defaults and checks.
 
 use crate::base::error::{Result, refuse};
-use crate::base::option::{flag, kinds, settings, whole};
+use crate::option::{flag, kinds, settings, whole};
 use crate::picture::subject::Need;
 
 const SIERPINSKI: &str = "x & y == 0";

@@ -7,8 +7,8 @@ use super::settings::{Settings, Variety};
 use crate::base::context::Context;
 use crate::base::error::{Result, refuse};
 use crate::base::number::Cx;
-use crate::base::option::ExactPoint;
 use crate::compiler::Map;
+use crate::option::ExactPoint;
 use std::sync::Arc;
 
 /// A typed zᵖ + c runs on the built-in kernel from this bailout up. Under it, the two would smooth

@@ -12,7 +12,7 @@ use crate::base::context::Worker;
 use crate::base::error::Result;
 use crate::base::geometry::Point;
 use crate::base::number::{Cx, FloatExp};
-use crate::base::option::ExactPoint;
+use crate::option::ExactPoint;
 use crate::picture::view::Viewport;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};

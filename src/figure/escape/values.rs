@@ -1,7 +1,7 @@
 //! The types of the family's options.
 
 use crate::base::error::Result;
-use crate::base::option::{Control, ExactPoint, Input, Interpolate, Spec, Stored, Value, keywords};
+use crate::option::{Control, ExactPoint, Input, Interpolate, Spec, Stored, Value, keywords};
 use std::fmt;
 
 keywords! {

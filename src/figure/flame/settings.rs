@@ -1,6 +1,6 @@
 //! The options of flames and attractors. The defaults of a flame's colours are flam3's.
 
-use crate::base::option::{flag, keywords, kinds, number, settings, switch};
+use crate::option::{flag, keywords, kinds, number, settings, switch};
 use crate::picture::settings::Paletted;
 use crate::raster::sum::FilterShape;
 

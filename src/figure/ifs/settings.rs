@@ -2,7 +2,7 @@
 
 use crate::base::error::{Result, refuse};
 use crate::base::geometry::{Point, Rect};
-use crate::base::option::{Input, Sweep, flag, kinds, number, settings, switch, whole};
+use crate::option::{Input, Sweep, flag, kinds, number, settings, switch, whole};
 use crate::picture::settings::Paletted;
 use crate::picture::values::LineWidth;
 

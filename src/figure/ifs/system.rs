@@ -5,7 +5,7 @@ use super::settings::Settings;
 use crate::base::error::{Result, refuse};
 use crate::base::geometry::Point;
 use crate::base::number::Random;
-use crate::base::option::Input;
+use crate::option::Input;
 use std::ops::Deref;
 
 /// Coefficients beyond this could overflow before the system is found not to contract.

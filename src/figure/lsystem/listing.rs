@@ -11,8 +11,8 @@
 
 use super::punctuation::{is_labelled, is_rule};
 use crate::base::error::{Result, refuse};
-use crate::base::option::Input;
 use crate::base::text::excerpt;
+use crate::option::Input;
 
 const AXIOM_LABELS: [&str; 4] = ["ω", "w", "omega", "axiom"];
 /// Typeset characters, and below them the plain ones that they stand for.

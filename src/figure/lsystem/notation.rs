@@ -8,9 +8,9 @@ use super::names::{Names, stem};
 use super::punctuation::{Parts, outside_parentheses, rules_in, split_outside_parentheses};
 use super::settings::{Dialect, Settings};
 use crate::base::error::{Error, Result, refuse};
-use crate::base::option::Input;
 use crate::base::text::{excerpt, pointing_at};
 use crate::compiler::syntax::split_param;
+use crate::option::Input;
 
 const MAX_CONTEXT: usize = 8;
 /// What the `abop` dialect adds to the standard one.

@@ -5,7 +5,7 @@
 //! left < symbol(x, y) > right : condition -> result : weight
 //! ```
 
-use crate::base::option::Input;
+use crate::option::Input;
 
 const ARROWS: [&str; 6] = ["->", "→", "⟶", "⇒", "↦", "::="];
 

@@ -2,7 +2,7 @@
 
 use super::plant::{Camera, Tropism};
 use crate::base::error::{Result, refuse};
-use crate::base::option::{Exact, Sweep, flag, keywords, kinds, number, settings, whole};
+use crate::option::{Exact, Sweep, flag, keywords, kinds, number, settings, whole};
 use crate::picture::color::{Color, Palette};
 use crate::picture::settings::{Paletted, PictureSettings};
 use crate::picture::values::LineWidth;

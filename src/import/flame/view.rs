@@ -3,8 +3,8 @@
 use super::attributes::{self, lists};
 use super::xml::numbers_or;
 use crate::base::error::{Result, refuse};
-use crate::base::option::SetterArgument;
 use crate::figure::flame::settings::Dialect;
+use crate::option::SetterArgument;
 use crate::picture::color::Color;
 use crate::scene::{Figure, Scene};
 use roxmltree::Node;

@@ -2,9 +2,9 @@
 
 use super::entry::Entry;
 use crate::base::error::{Result, refuse};
-use crate::base::option::Input;
 use crate::base::text::excerpt;
 use crate::figure::lsystem::settings::{self as lsystem, Dialect};
+use crate::option::Input;
 use crate::scene::{Figure, Options, Scene};
 use std::collections::HashMap;
 

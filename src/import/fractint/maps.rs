@@ -2,9 +2,9 @@
 
 use super::entry::Entry;
 use crate::base::error::{Result, refuse};
-use crate::base::option::Input;
 use crate::base::text::excerpt;
 use crate::figure::ifs::settings as ifs;
+use crate::option::Input;
 use crate::scene::{Figure, Options, Scene};
 
 pub fn scene(entry: &Entry) -> Result<Scene> {

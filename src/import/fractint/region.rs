@@ -3,9 +3,9 @@
 use super::SIZE;
 use crate::base::error::{Result, refuse};
 use crate::base::number::{Cx, Decimal, FloatExp};
-use crate::base::option::{ExactPoint, Input};
 use crate::base::text::Settings;
 use crate::import::view::{distort, times};
+use crate::option::{ExactPoint, Input};
 use crate::picture::settings::PictureSettings;
 use crate::picture::size::Size;
 

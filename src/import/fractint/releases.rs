@@ -4,9 +4,9 @@
 //! figure's, which gets the release as an option.
 
 use crate::base::error::Result;
-use crate::base::option::Input;
 use crate::figure::escape::fractint::settings::{LAST_RELEASE, Settings};
 use crate::figure::escape::fractint::values::{Inside, Paint};
+use crate::option::Input;
 
 /// The value of `reset`. A bare one is from before they had numbers. Iterated Dynamics counts from
 /// 1.0 again.

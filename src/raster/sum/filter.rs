@@ -1,6 +1,6 @@
 //! The spatial filter, which turns cells into pixels. Its shapes and their sampling are flam3's.
 
-use crate::base::option::keywords;
+use crate::option::keywords;
 use std::f64::consts::PI;
 
 keywords! {

@@ -5,8 +5,8 @@ use super::orbit::{CloseReturn, Coverage, RefOrbit, Seed};
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::number::{Cx, Decimal, Double, FloatExp};
-use crate::base::option::ExactPoint;
 use crate::figure::escape::kernel::{Fold, Power};
+use crate::option::ExactPoint;
 
 /// A place, such as a file, in which orbits outlive the process.
 pub trait Archive: Send + Sync {

@@ -43,7 +43,7 @@ use super::kernel::Power;
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::number::{Cx, FloatExp};
-use crate::base::option::ExactPoint;
+use crate::option::ExactPoint;
 use crate::picture::view::Viewport;
 use orbit::Seed;
 use reference::{CentralReference, CriticalReference};

@@ -7,9 +7,9 @@ use super::stability::{CycleFinder, OrbitDerivative};
 use crate::base::context::{Context, Stage};
 use crate::base::error::Result;
 use crate::base::number::{BigArithmetic, BigComplex, FloatExp, Real};
-use crate::base::option::ExactPoint;
 use crate::base::simd::dispatch;
 use crate::figure::escape::kernel::{Fold, Power};
+use crate::option::ExactPoint;
 
 /// Extra precision: 53 bits for a pixel's offset, and the rest for a long orbit's rounding.
 const SPARE_BITS: i64 = 104;

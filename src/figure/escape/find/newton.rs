@@ -9,8 +9,8 @@ use super::vector::{Vector2, length};
 use crate::base::context::{Context, Stage};
 use crate::base::error::Result;
 use crate::base::number::{Cx, Decimal, FloatExp, Scaled};
-use crate::base::option::ExactPoint;
 use crate::figure::escape::kernel::{Fold, Power};
+use crate::option::ExactPoint;
 use dashu_int::IBig;
 use dashu_int::ops::{BitTest, UnsignedAbs};
 

@@ -1,7 +1,6 @@
 //! Reads the texts of an escape-time formula, with the headings and indices that books give them.
 
 use crate::base::error::{Error, Result, refuse};
-use crate::base::option::Input;
 use crate::compiler::complex::Domain;
 use crate::compiler::library::Operator;
 use crate::compiler::syntax::{
@@ -9,6 +8,7 @@ use crate::compiler::syntax::{
 };
 use crate::compiler::syntax::{fault, name_len, split_param};
 use crate::compiler::translate::check_constants;
+use crate::option::Input;
 
 /// The variable that is the pixel, unless the picture is a Julia set.
 pub const PARAMETER: &str = "c";

@@ -8,7 +8,6 @@ use super::values::{BailoutTest, Symmetry};
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::number::Cx;
-use crate::base::option::ExactPoint;
 use crate::compiler::Recurrence;
 use crate::figure::escape::OrbitCache;
 use crate::figure::escape::channel::{Channel, Request};
@@ -17,6 +16,7 @@ use crate::figure::escape::engine::Engine;
 use crate::figure::escape::formula::{Endings, Iteration};
 use crate::figure::escape::settings::{self as escape, Variety};
 use crate::figure::escape::values::Constant;
+use crate::option::ExactPoint;
 use crate::picture::settings::PictureSettings;
 use crate::picture::view::Viewport;
 

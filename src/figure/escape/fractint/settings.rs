@@ -5,9 +5,9 @@ use super::types::Type;
 use super::values::{BailoutTest, Inside, Outside, Paint, Symmetry};
 use crate::base::error::{Error, Result, refuse};
 use crate::base::number::Cx;
-use crate::base::option::{Exact, Input, flag, kinds, number, settings, whole};
 use crate::base::text::unknown_name;
 use crate::compiler::syntax::split_param;
+use crate::option::{Exact, Input, flag, kinds, number, settings, whole};
 use crate::picture::settings::Paletted;
 
 pub const PARAMETERS: [&str; 5] = ["p1", "p2", "p3", "p4", "p5"];

@@ -1,7 +1,7 @@
 //! The types of the options that only Fractint's pictures have.
 
 use crate::base::error::Result;
-use crate::base::option::{Control, Input, Spec, Stored, Value, keywords};
+use crate::option::{Control, Input, Spec, Stored, Value, keywords};
 
 keywords! {
     /// What is held against the bailout.

@@ -3,7 +3,7 @@
 
 use crate::base::error::Result;
 use crate::base::geometry::direction;
-use crate::base::option::{Control, Input, Interpolate, Spec, Stored, Value};
+use crate::option::{Control, Input, Interpolate, Spec, Stored, Value};
 use crate::raster::solid::Vector;
 use std::fmt;
 

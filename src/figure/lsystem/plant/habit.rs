@@ -4,10 +4,10 @@ use super::Camera;
 use crate::base::error::Result;
 use crate::base::geometry::direction;
 use crate::base::number::Cx;
-use crate::base::option::{Control, Input, Spec, Stored, Value};
 use crate::figure::lsystem::grammar::Grammar;
 use crate::figure::lsystem::names::stem;
 use crate::figure::lsystem::settings::Settings;
+use crate::option::{Control, Input, Spec, Stored, Value};
 use crate::raster::solid::Vector;
 
 /// The direction that limbs bend towards. A longer one bends them more.

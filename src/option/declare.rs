@@ -29,12 +29,12 @@ macro_rules! settings {
         #[derive(Clone, Debug)]
         pub struct $name {
             $(pub $plain: $plain_type,)*
-            $($(pub $field: $crate::base::option::field!(type $type $(, $default)?),)*)*
+            $($(pub $field: $crate::option::field!(type $type $(, $default)?),)*)*
         }
 
         const _: () = {
-            use $crate::base::option::{Slot, Spec, Table, Topic, Value};
-            use $crate::base::option::{field, scope, setter, setters};
+            use $crate::option::{Slot, Spec, Table, Topic, Value};
+            use $crate::option::{field, scope, setter, setters};
 
             static SPECS: &[Spec] = &[$($(Spec {
                 field: stringify!($field),
@@ -78,9 +78,9 @@ macro_rules! settings {
 /// An option's field: its type, and its value before anything is given.
 macro_rules! field {
     (type $type:ty) => { Option<$type> };
-    (type $type:ty, $default:expr) => { $crate::base::option::Defaulted<$type> };
+    (type $type:ty, $default:expr) => { $crate::option::Defaulted<$type> };
     (new) => { None };
-    (new $default:expr) => { $crate::base::option::Defaulted::new($default) };
+    (new $default:expr) => { $crate::option::Defaulted::new($default) };
 }
 
 /// The kinds that options apply to, for the checks that flags and files get at run time.
@@ -92,12 +92,12 @@ macro_rules! scope {
 
 /// Gives methods to the builders of those same kinds, for the compiler to check.
 macro_rules! setters {
-    ([all] $methods:tt) => { impl<T, K> $crate::base::option::Builder<T, K> $methods };
+    ([all] $methods:tt) => { impl<T, K> $crate::option::Builder<T, K> $methods };
     ([impl $bound:ident] $methods:tt) => {
-        impl<T, K: $bound> $crate::base::option::Builder<T, K> $methods
+        impl<T, K: $bound> $crate::option::Builder<T, K> $methods
     };
     ([$($kind:ident),+] $methods:tt) => {
-        $(impl<T> $crate::base::option::Builder<T, $kind> $methods)+
+        $(impl<T> $crate::option::Builder<T, $kind> $methods)+
     };
 }
 
@@ -110,7 +110,7 @@ macro_rules! setter {
         }
     };
     ($(#[$doc:meta])* $field:ident..$end:ident ($($argument:ident: $type:ty),+)) => {
-        $crate::base::option::setter! { $(#[$doc])* $field($($argument: $type),+) }
+        $crate::option::setter! { $(#[$doc])* $field($($argument: $type),+) }
 
         #[doc = concat!("Makes `", stringify!($field), "` a range that ends here.")]
         pub fn $end(self, $($argument: $type),+) -> Self {
@@ -147,7 +147,7 @@ macro_rules! keywords {
         pub enum $name { $($(#[$variant_doc])* $variant,)* }
 
         const _: () = {
-            use $crate::base::option::{Control, Input, Spec, SetterArgument, Stored, Value};
+            use $crate::option::{Control, Input, Spec, SetterArgument, Stored, Value};
 
             impl Value for $name {
                 const CONTROL: Control = Control::Keyword(&[$($word),*]);
