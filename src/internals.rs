@@ -124,7 +124,7 @@ pub fn deflating(scene: &Scene, by_searching: bool) -> Task {
 pub fn read_scenes(name: &str, bytes: &[u8]) -> Vec<Scene> {
     let text = crate::base::text::decode(bytes);
     let path = Path::new(name);
-    match name.rsplit('.').next().and_then(fractint::Kind::of_extension) {
+    match name.rsplit('.').next().and_then(fractint::EntryKind::of_extension) {
         Some(kind) => {
             fractint::scenes(&text, path, kind).into_iter().flat_map(|(_, scene)| scene).collect()
         }

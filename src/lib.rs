@@ -41,8 +41,9 @@ mod pipeline;
 mod raster;
 mod scene;
 
-pub use base::context::{Cancel, Progress, Stage};
+pub use base::context::Cancel;
 pub use base::error::{Error, ErrorKind};
+pub use base::tracker::{Progress, Stage};
 pub use figure::lsystem::{Segment, Segments};
 pub use output::Format;
 pub use picture::values::Data;

@@ -3,42 +3,12 @@
 use crate::base::error::{Error, Result};
 use crate::base::pool::Pool;
 use crate::base::simd::Level;
-use crate::base::tracker::{Count, Tracker};
+use crate::base::tracker::{Count, Progress, Stage, Tracker};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Enough for the sums of an 8K flame.
 pub const DEFAULT_MEMORY: u64 = 1_500_000_000;
-
-/// What a render is busy with.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Stage {
-    /// Iterating the big-number reference orbit of a deep zoom.
-    ReferenceOrbit,
-    /// Drawing and writing the picture.
-    Drawing,
-    /// Drawing the frames of an animation.
-    Frames,
-    /// Trying ever longer periods for a minibrot. The total is the longest that will be tried.
-    Period,
-    /// One of the few passes of Newton's method that find a minibrot's nucleus.
-    Nucleus,
-    /// Summing the points of a flame, an attractor or a Buddhabrot.
-    Summing,
-}
-
-/// How far a render has got.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Progress {
-    /// The stage under way.
-    pub stage: Stage,
-    /// Units of this stage that are finished.
-    pub done: u64,
-    /// Units in this stage. A reference orbit that escapes ends before its total.
-    pub total: u64,
-}
 
 /// Stops a render from any thread. Clones share one switch.
 #[derive(Clone, Debug, Default)]

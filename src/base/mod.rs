@@ -4,6 +4,7 @@ pub mod brent;
 pub mod context;
 pub mod error;
 pub mod geometry;
+pub mod in_order;
 pub mod number;
 pub mod pool;
 pub mod simd;

@@ -6,10 +6,39 @@
 //! loop tells how much of its part is done. It does so only when the display has asked since the
 //! last time, so that a loop which nobody watches pays for one load.
 
-use super::context::Stage;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+/// What a render is busy with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Iterating the big-number reference orbit of a deep zoom.
+    ReferenceOrbit,
+    /// Drawing and writing the picture.
+    Drawing,
+    /// Drawing the frames of an animation.
+    Frames,
+    /// Trying ever longer periods for a minibrot. The total is the longest that will be tried.
+    Period,
+    /// One of the few passes of Newton's method that find a minibrot's nucleus.
+    Nucleus,
+    /// Summing the points of a flame, an attractor or a Buddhabrot.
+    Summing,
+}
+
+/// How far a render has got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The stage under way.
+    pub stage: Stage,
+    /// Units of this stage that are finished.
+    pub done: u64,
+    /// Units in this stage. A reference orbit that escapes ends before its total.
+    pub total: u64,
+}
 
 /// A stretch of work with a name of its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -12,7 +12,7 @@ use crate::output::Format;
 use crate::output::closing::Durability;
 use crate::picture::subject::Need;
 use crate::pipeline::{Draft, Job, Leftovers, Planner, ReferenceFile, Shard, Target};
-use crate::scene::{Family, Figure, Scene, catalogue, preset};
+use crate::scene::{Family, Figure, Scene, catalogue};
 use clap::ArgMatches;
 use serde_json::json;
 use std::fmt;
@@ -98,7 +98,7 @@ pub fn scene(command: &str, matches: &ArgMatches) -> Result<Scene> {
     // A formula's place on the command line may hold a preset's name instead.
     let bare = Figure::named(command).ok().and_then(|figure| {
         let option = figure.bare_option()?;
-        Some((option, preset::find(figure, text(matches, option)?).ok()?))
+        Some((option, Scene::of_preset(figure, text(matches, option)?).ok()?))
     });
     let (naming_preset, preset) = bare.unzip();
     let mut scene = match matches.try_get_one::<PathBuf>("file") {
@@ -106,7 +106,7 @@ pub fn scene(command: &str, matches: &ArgMatches) -> Result<Scene> {
         _ => {
             let figure = Figure::named(command)?;
             let plain = preset.unwrap_or_else(|| Scene::of(figure));
-            text(matches, "preset").map_or(Ok(plain), |name| preset::find(figure, name))?
+            text(matches, "preset").map_or(Ok(plain), |name| Scene::of_preset(figure, name))?
         }
     };
     let mut options = scene.given.blank();

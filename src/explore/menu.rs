@@ -56,8 +56,8 @@ fn starters(figure: Figure, context: &Context) -> Result<Vec<Value>> {
     }
     let draws = presets.is_empty() || Planner::new(context).plan(&plain, Need::Facts).is_ok();
     let plain = draws.then(|| starter(figure.name(), figure.about(), plain));
-    let presets = presets
-        .iter()
-        .map(|preset| starter(preset.name, preset.description, preset::find(figure, preset.name)?));
+    let presets = presets.iter().map(|preset| {
+        starter(preset.name, preset.description, Scene::of_preset(figure, preset.name)?)
+    });
     plain.into_iter().chain(presets).collect()
 }

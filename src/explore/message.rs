@@ -2,9 +2,10 @@
 
 use super::http::Connection;
 use super::page_scene::PageScene;
-use crate::base::context::{Cancel, Progress};
+use crate::base::context::Cancel;
 use crate::base::error::{Error, Result, refuse};
 use crate::base::text::Attachment;
+use crate::base::tracker::Progress;
 use serde_json::{Value, json};
 use std::cell::Cell;
 use std::io;

@@ -14,7 +14,7 @@ use crate::base::text;
 use crate::output::png::SIGNATURE;
 use crate::picture::color::ugr;
 use crate::scene::Scene;
-use fractint::Kind;
+use fractint::EntryKind;
 use std::ffi::OsStr;
 use std::io::{BufReader, Read};
 use std::path::Path;
@@ -68,7 +68,7 @@ pub fn from_text(text: &str, path: &Path, entry: Option<&str>) -> Result<Scene> 
         return flame::scene(text, entry);
     }
     let (name, extension) = name_of(path);
-    if let Some(kind) = Kind::of_extension(&extension) {
+    if let Some(kind) = EntryKind::of_extension(&extension) {
         return fractint::scene(text, path, kind, entry);
     }
     if entry.is_some() {
@@ -97,7 +97,7 @@ pub fn entries(path: &Path) -> Result<Vec<(String, String)>> {
     if name_of(path).1 == "ugr" {
         return ugr::list(&text::read_file(path)?).map_err(|error| error.at(path.display()));
     }
-    let Some(kind) = Kind::of_extension(&name_of(path).1) else {
+    let Some(kind) = EntryKind::of_extension(&name_of(path).1) else {
         refuse!(
             "{}: only .flame, .l, .ifs, .frm, .par and .ugr files have entries; `render open` draws other files",
             path.display()

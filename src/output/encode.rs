@@ -1,7 +1,8 @@
 //! What every format is made of: an encoder of bands, and a sink for the bytes.
 
-use crate::base::context::{Context, Stage, Worker};
+use crate::base::context::{Context, Worker};
 use crate::base::error::Result;
+use crate::base::tracker::Stage;
 use crate::picture::settings::PictureSettings;
 use crate::picture::subject::Drawing;
 use std::fs::File;

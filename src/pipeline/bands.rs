@@ -1,10 +1,10 @@
 //! Workers paint and encode bands in any order; the calling thread takes them in order.
 
-use crate::base::context::{Context, Stage};
+use crate::base::context::Context;
 use crate::base::error::{Error, Result};
-use crate::base::pool::InOrder;
+use crate::base::in_order::InOrder;
 use crate::base::simd::Level;
-use crate::base::tracker::Task;
+use crate::base::tracker::{Stage, Task};
 use crate::output::Banded;
 use crate::picture::banding::Banding;
 use crate::picture::subject::Source;

@@ -3,7 +3,7 @@
 use super::container;
 use crate::base::context::Context;
 use crate::base::error::{Error, Result};
-use crate::base::pool::InOrder;
+use crate::base::in_order::InOrder;
 use crate::output::png::chunk;
 use crate::raster::sum::{CellRow, CellSums, Sums};
 use std::fs::File;

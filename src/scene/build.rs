@@ -1,6 +1,6 @@
 //! The two ends of a [`Builder`]. The setters between them come from the options' declarations.
 
-use super::{Scene, preset};
+use super::Scene;
 use crate::base::error::{Result, refuse};
 use crate::figure::escape::kernel::Kernel;
 use crate::figure::escape::settings::Own;
@@ -55,7 +55,7 @@ impl<K> Builder<Scene, K> {
     /// The scene, or the first fault among the setters' values.
     pub fn build(self) -> Result<Scene> {
         let start = match &self.preset {
-            Some(name) => preset::find(self.start.figure, name)?,
+            Some(name) => Scene::of_preset(self.start.figure, name)?,
             None => self.start,
         };
         // Each option's text, in the order of the last calls, so that the later of two rivals wins.

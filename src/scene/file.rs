@@ -37,6 +37,10 @@ impl Scene {
         text
     }
 
+    pub(crate) fn of_preset(figure: Figure, name: &str) -> Result<Self> {
+        Self::from_toml(preset::text(figure, name)?)
+    }
+
     /// Reads TOML whose relative paths start from `folder`.
     pub(crate) fn from_toml_in(text: &str, folder: &Path) -> Result<Self> {
         let file = File { text, folder };
@@ -55,7 +59,7 @@ impl Scene {
                 "a scene starts with `version = {VERSION}` and a line like `figure = \"mandelbrot\"`"
             );
         };
-        let base = file.header(&table, "preset", |input| preset::find(figure, input.text))?;
+        let base = file.header(&table, "preset", |input| Self::of_preset(figure, input.text))?;
         let mut scene = base.unwrap_or_else(|| Self::of(figure));
         scene.overlay(&file.options(&table, &scene)?)?;
         if version == 1 {

@@ -60,7 +60,7 @@ impl Scene {
 
     /// A built-in scene, like `Scene::preset("lsystem", "dragon")`.
     pub fn preset(figure: &str, name: &str) -> Result<Self> {
-        preset::find(Figure::named(figure)?, name)
+        Self::of_preset(Figure::named(figure)?, name)
     }
 
     /// The escape-time set of your own z → `kernel(z, c)`, or its Julia set once `c` is set.

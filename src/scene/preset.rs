@@ -1,6 +1,6 @@
 //! The scene files in `presets/<figure>/`, compiled in. A file's first line describes it.
 
-use super::{Figure, Scene};
+use super::Figure;
 use crate::base::error::{Result, refuse};
 use crate::base::text::unknown_name;
 use include_dir::{Dir, include_dir};
@@ -25,10 +25,11 @@ pub fn all(figure: Figure) -> Vec<Preset> {
     presets
 }
 
-pub fn find(figure: Figure, name: &str) -> Result<Scene> {
+/// The scene file of the preset with this name.
+pub fn text(figure: Figure, name: &str) -> Result<&'static str> {
     let presets = all(figure);
     match presets.iter().find(|preset| preset.name.eq_ignore_ascii_case(name.trim())) {
-        Some(preset) => Scene::from_toml(preset.text),
+        Some(preset) => Ok(preset.text),
         None => {
             let kind = format!("{} preset", figure.name());
             let unknown = unknown_name(&kind, name, presets.iter().map(|preset| preset.name));

@@ -10,11 +10,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
-/// Folders whose rings are still to be undone, with all the folders inside them.
-const EXCEPTIONS: &[&str] = &["figure/escape", "compiler"];
-/// Folders that have a ring among their own files. The folders inside them are checked.
-const KNOWN_RINGS: &[&str] =
-    &["base", "cli", "figure/lsystem", "import/fractint", "picture/color", "scene"];
+/// Folders that still have a ring among their own files.
+const KNOWN_RINGS: &[&str] = &["cli"];
 
 /// The names on the way from the crate's root to a module or an item.
 type Route = Vec<String>;
@@ -200,7 +197,6 @@ fn top_level_folders_import_only_those_below_them_in_the_table() {
 #[test]
 fn no_folder_has_a_ring_of_imports() {
     let mut rings = Crate::of_project().rings();
-    rings.retain(|(folder, _)| !EXCEPTIONS.iter().any(|root| Path::new(folder).starts_with(root)));
     // The top level has the stricter test above.
     rings.retain(|(folder, _)| !folder.is_empty() && !KNOWN_RINGS.contains(&folder.as_str()));
     assert!(rings.is_empty(), "{rings:#?}");

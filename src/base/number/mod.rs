@@ -6,6 +6,7 @@ mod decimal;
 mod double;
 mod floatexp;
 mod lane;
+pub mod math;
 mod random;
 mod real;
 mod scaled;

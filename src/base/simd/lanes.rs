@@ -27,7 +27,7 @@ pub fn to_index(value: f64) -> usize {
 
 /// As many `f64` as one register of level `S` holds.
 #[derive(Clone, Copy, Debug)]
-pub struct Lanes<S: Simd>(pub(super) S::f64s);
+pub struct Lanes<S: Simd>(pub(in crate::base) S::f64s);
 
 /// A truth value for each lane.
 #[derive(Clone, Copy)]

@@ -5,12 +5,11 @@
 //! inlined loses the level's target features, which is why that code uses plain loops.
 
 mod lanes;
-pub mod math;
 mod singles;
 
 pub use fearless_simd::Simd;
 pub use lanes::{Lanes, MAX_LANES, Mask, lanes_in, to_index};
-pub use singles::Singles;
+pub use singles::{LOG2_FIT, Singles};
 
 use crate::base::error::{Result, refuse};
 

@@ -1,9 +1,21 @@
 //! A vector of `f32`, with twice the lanes, for work whose result is only a colour.
 
 use super::Lanes;
-use super::math::LOG2_FIT;
 use fearless_simd::prelude::*;
 use std::ops::{Add, Div, Mul, Neg, Sub};
+
+/// log₂(1 + t) / t on [0, 1], fitted for the least worst error, and exact at 1 so that
+/// octaves join.
+pub const LOG2_FIT: [f64; 8] = [
+    1.442689645326,
+    -0.721158938245,
+    0.478617158835,
+    -0.346999324733,
+    0.241140425136,
+    -0.136573913254,
+    0.051421337814,
+    -0.009136390879,
+];
 
 /// Adding this to a number from 0 to 2²² leaves it, rounded, in the low bits of the sum.
 const INTEGER_BIAS: f32 = (1 << 23) as f32;

@@ -3,8 +3,7 @@
 //! Each option that adds work has an ordinary value, at which a picture takes seconds. Its factor
 //! is about how many times as much work the scene's own value asks for.
 
-use crate::base::context::Stage;
-use crate::base::tracker::Task;
+use crate::base::tracker::{Stage, Task};
 use crate::option::Sweep;
 use crate::picture::subject::Need;
 use crate::scene::{Family, Scene};

@@ -3,8 +3,7 @@
 mod cause;
 mod estimate;
 
-use crate::base::context::Stage;
-use crate::base::tracker::{Count, Reading, Task};
+use crate::base::tracker::{Count, Reading, Stage, Task};
 use crate::scene::Scene;
 use estimate::{Estimate, spoken};
 use indicatif::HumanCount;

@@ -6,8 +6,8 @@
 
 use super::op::{Precision, Rounding};
 use super::term::{Operand, Term};
+use crate::base::number::math::{self, Bitwise};
 use crate::base::number::{Lane, Real, Sealed};
-use crate::base::simd::math::{self, Bitwise};
 use std::f64::consts::{E, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2, TAU};
 use std::ops::Rem;
 

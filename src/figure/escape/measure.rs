@@ -8,7 +8,7 @@
 use super::channel::Channel;
 use super::samples::{Samples, Smoothing};
 use crate::base::number::Cx;
-use crate::base::simd::math::quick_log2;
+use crate::base::number::math::quick_log2;
 use crate::base::simd::{Lanes, Level, MAX_LANES, Simd, Singles, dispatch};
 use crate::picture::values::Data;
 

@@ -7,8 +7,8 @@
 //! same for every pixel of a deep view, since those orbits differ only at their ends.
 
 use super::values::Trap;
+use crate::base::number::math::{Bitwise, quick_log2};
 use crate::base::number::{Cx, Lane, Real};
-use crate::base::simd::math::{Bitwise, quick_log2};
 use crate::base::simd::{Simd, Singles};
 use std::ops::Div;
 

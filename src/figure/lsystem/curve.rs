@@ -4,7 +4,6 @@ use super::chunks::{self, MAX_WORK, Replayed};
 use super::extent::{Extent, Tinting};
 use super::forecast::{deepest_below, require_streamable};
 use super::grammar::Grammar;
-use super::plant;
 use super::summary::{Basis, summarise};
 use crate::base::context::Worker;
 use crate::base::error::{Result, refuse};
@@ -81,11 +80,8 @@ impl Curve {
         Ok((traced, extent))
     }
 
-    /// Measures the curve in plane units, along the axes of the picture.
+    /// Measures a flat curve in plane units, along the axes of the picture.
     pub fn extent(&self, picture: &PictureSettings, worker: &Worker) -> Result<Extent> {
-        if let Some(habit) = &self.grammar.habit {
-            return plant::extent(self, habit, picture, worker);
-        }
         self.trace(view::turned_basis(picture), [0.0; 2], Tinting::ANY, worker)
             .map(|(_, extent)| extent)
     }

@@ -3,6 +3,7 @@
 use super::curve::Curve;
 use super::forecast::{PROBE_WORK, forecast, rising_depths};
 use super::grammar::Grammar;
+use super::plant;
 use crate::base::context::Worker;
 use crate::base::error::Result;
 use crate::base::geometry::Rect;
@@ -28,7 +29,11 @@ pub fn suitable(
         let curve = Curve { grammar: grammar.clone(), depth };
         let is_quick =
             grammar.is_summarisable() || forecast(grammar, depth, 4 * PROBE_WORK, worker).is_ok();
-        let Some(extent) = is_quick.then(|| curve.extent(picture, worker).ok()).flatten() else {
+        let measure = || match &grammar.habit {
+            Some(habit) => plant::extent(&curve, habit, picture, worker),
+            None => curve.extent(picture, worker),
+        };
+        let Some(extent) = is_quick.then(|| measure().ok()).flatten() else {
             break;
         };
         worker.check()?;

@@ -3,7 +3,7 @@
 use super::arithmetic::Arithmetic;
 use super::command::Command;
 use super::compass::Compass;
-use super::plant::Habit;
+use super::habit::Habit;
 use std::collections::HashMap;
 use std::sync::Arc;
 

@@ -1,6 +1,7 @@
 //! L-systems: a grammar, a depth, and the segments that a turtle draws from them.
 
 mod arithmetic;
+mod camera;
 mod chunks;
 mod command;
 mod compass;
@@ -11,9 +12,11 @@ mod extent;
 mod forecast;
 mod fractint;
 mod grammar;
+mod habit;
 mod listing;
 mod names;
 mod notation;
+mod pen;
 mod plan;
 mod plant;
 mod punctuation;
@@ -25,4 +28,5 @@ mod summary;
 mod turtle;
 
 pub use plan::{plan, segments};
-pub use segments::{Segment, Segments};
+pub use segments::Segments;
+pub use stream::Segment;

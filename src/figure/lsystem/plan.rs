@@ -5,28 +5,23 @@ use super::depth::suitable;
 use super::extent::{Extent, Tinting};
 use super::forecast::{deepest_below, require_streamable};
 use super::grammar::Grammar;
+use super::pen::{MAX_VISITS, default_width, nothing_drawn, palette_inks};
 use super::plant;
 use super::segments::Segments;
-use super::settings::{ColorBy, Settings};
+use super::settings::Settings;
 use super::stream::Stream;
 use crate::base::context::{Context, Worker};
-use crate::base::error::{Error, Result, refuse};
+use crate::base::error::{Result, refuse};
 use crate::base::geometry::Rect;
-use crate::picture::color::{Color, Cycling, Palette};
+use crate::picture::color::Color;
 use crate::picture::settings::PictureSettings;
 use crate::picture::subject::{Content, Drawing, Facts, Glyphs, Marks, Need, Subject};
-use crate::picture::values::LineWidth;
 use crate::picture::view::{self, Viewport};
 use crate::raster::stroke::{Inks, Lattice, Shape, Strokes};
 use std::sync::Arc;
 
-/// Pixels that strokes may visit, besides 20 for each pixel of the picture: some ten minutes of
-/// one core. Only a curve that goes over itself again and again comes near it.
-pub const MAX_VISITS: f64 = 2e11;
 /// Symbols that may be rewritten for an output that lists every segment.
 const MAX_LISTED_WORK: u64 = 4_000_000_000;
-/// Fractint's colour indices go round the palette in this many steps.
-const INDEXED_COLORS: usize = 16;
 
 /// The segments, with no picture. The picture's size still decides a depth that is not given.
 pub fn segments(settings: &mut Settings, picture: &PictureSettings) -> Result<Segments> {
@@ -149,20 +144,6 @@ pub fn plan(
     Ok(Subject { size, facts, content })
 }
 
-pub fn nothing_drawn(depth: u32) -> Error {
-    Error::input(format!(
-        "the grammar draws nothing at depth {depth}: no drawing symbol is in its word; raise \
-         --iterations, or name the symbols that draw with --draw"
-    ))
-}
-
-/// Two fifths of a step leaves a maze's paths open; the bounds keep a line a line.
-pub fn default_width(extent: Extent, viewport: &Viewport) -> LineWidth {
-    let step = extent.length / extent.segments.max(1) as f64 / viewport.pixel.to_float();
-    let percent = (40.0 * step / f64::from(viewport.shorter_side())).clamp(0.06, 0.4);
-    LineWidth::Percent((percent * 1e3).round() / 1e3)
-}
-
 /// The inks, what their tints count, and the background.
 fn inks(
     curve: &Curve,
@@ -177,15 +158,6 @@ fn inks(
     let color_by = settings.color_by.settle();
     let inks = palette_inks(&colors, color_by, picture.cycling(), extent);
     (inks, Tinting { color_by, cycle: colors.len() }, background)
-}
-
-pub fn palette_inks(colors: &Palette, color_by: ColorBy, cycling: Cycling, extent: Extent) -> Inks {
-    match color_by {
-        ColorBy::Path => Inks::gradient(colors, cycling, extent.segments as f64),
-        ColorBy::Depth => Inks::steps(colors, cycling, (extent.deepest + 1).clamp(2, 4096)),
-        ColorBy::Index => Inks::steps(colors, cycling, INDEXED_COLORS),
-        ColorBy::Segment => Inks::alternating(colors, cycling),
-    }
 }
 
 /// The curve in pixels, if drawing it is within the limit.

@@ -1,14 +1,18 @@
 //! From the settings to a grammar, in any dialect.
 
+use super::camera::Camera;
 use super::command::Command;
 use super::compass::Compass;
 use super::grammar::Grammar;
+use super::habit::Habit;
 use super::listing::Listing;
-use super::plant::Habit;
+use super::names::stem;
 use super::settings::{Dialect, Settings};
 use super::{fractint, notation};
 use crate::base::error::{Result, refuse};
+use crate::base::geometry::direction;
 use crate::base::text::excerpt;
+use crate::raster::solid::Vector;
 use std::sync::Arc;
 
 impl Grammar {
@@ -19,7 +23,7 @@ impl Grammar {
         let is_standard = !needs_abop && !settings.has_plant_options();
         settings.dialect.given.get_or_insert(if is_standard { Dialect::Standard } else { dialect });
 
-        let habit = Habit::new(&grammar, settings);
+        let habit = habit_of(&grammar, settings);
         let is_lit = settings.shading.is_some_and(|strength| strength > 0.0);
         if grammar.uses(Command::is_for_plants) || !habit.is_neutral() || is_lit {
             if dialect == Dialect::Fractint {
@@ -106,5 +110,18 @@ impl Settings {
             && !self.has_plant_options()
             && !matches!(read(Dialect::Abop), Ok((_, false)))
             && read(Dialect::Standard).is_ok()
+    }
+}
+
+fn habit_of(grammar: &Grammar, settings: &Settings) -> Habit {
+    let pull = settings.tropism.map_or(Vector::default(), |pull| pull.0);
+    Habit {
+        camera: settings.camera.as_ref().map_or(Camera::default(), |camera| camera.from),
+        perspective: settings.perspective.get(),
+        heading: direction(settings.heading.get()),
+        angle: direction(settings.angle.get()),
+        tropism: pull * settings.susceptibility.get(),
+        width_scale: settings.width_scale.get() as f32,
+        is_vein: grammar.names.iter().map(|name| stem(name) == Some("G")).collect(),
     }
 }

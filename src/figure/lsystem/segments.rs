@@ -1,21 +1,9 @@
 //! An L-system's segments, as the library hands them out.
 
 use super::plant::{Piece, Walk};
-use super::stream::Stream;
+use super::stream::{Segment, Stream};
 use std::fmt;
 use std::iter::FusedIterator;
-
-/// One drawn step of an L-system's turtle, in plane units with y up.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Segment {
-    /// Where the step starts, as `[x, y]`.
-    pub from: [f64; 2],
-    /// Where it ends.
-    pub to: [f64; 2],
-    /// How many brackets it is inside: 0 on the trunk of a plant.
-    pub depth: usize,
-}
 
 /// The segments of an L-system in drawing order, made by [`Scene::segments`](crate::Scene::segments).
 ///

@@ -1,6 +1,7 @@
 //! The options of L-systems, with their defaults and checks.
 
-use super::plant::{Camera, Tropism};
+use super::camera::Camera;
+use super::habit::Tropism;
 use crate::base::error::{Result, refuse};
 use crate::option::{Exact, Sweep, flag, keywords, kinds, number, settings, whole};
 use crate::picture::color::{Color, Palette};

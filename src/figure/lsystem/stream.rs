@@ -2,7 +2,6 @@
 
 use super::expand::Expansion;
 use super::grammar::Grammar;
-use super::segments::Segment;
 use super::settings::ColorBy;
 use super::turtle::{MAX_SAVED, Turtle};
 use crate::base::context::Cancel;
@@ -10,6 +9,18 @@ use std::sync::Arc;
 
 /// The colour index that Fractint's turtle starts with.
 pub const FIRST_COLOR: f64 = 15.0;
+
+/// One drawn step of an L-system's turtle, in plane units with y up.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Segment {
+    /// Where the step starts, as `[x, y]`.
+    pub from: [f64; 2],
+    /// Where it ends.
+    pub to: [f64; 2],
+    /// How many brackets it is inside: 0 on the trunk of a plant.
+    pub depth: usize,
+}
 
 /// A clone goes on from the same place.
 #[derive(Clone)]

@@ -1,5 +1,6 @@
 //! Finds the entries in a file, or in the text of a mail.
 
+use crate::base::error::{Result, refuse};
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::ops::Range;
@@ -23,6 +24,13 @@ pub struct Entry<'a> {
 }
 
 impl Entry<'_> {
+    pub fn require_closed(&self) -> Result<()> {
+        if !self.is_closed {
+            refuse!("line {}: its `{{` is never closed", self.line);
+        }
+        Ok(())
+    }
+
     pub fn is_3d(&self) -> bool {
         self.note.eq_ignore_ascii_case("3d")
     }

@@ -1,7 +1,7 @@
 //! Finds what a parameter set refers to: a formula, a grammar, some maps or a palette.
 
-use super::Kind;
 use super::entry::{self, Entry, Index};
+use super::kind::EntryKind;
 use crate::base::error::{Result, refuse};
 use crate::base::text::{self, excerpt};
 use crate::scene::Scene;
@@ -69,7 +69,7 @@ impl File {
 }
 
 /// The entries of one kind in a neighbour, or in the file itself.
-type Shelf<'a> = (Kind, Option<&'a Path>);
+type Shelf<'a> = (EntryKind, Option<&'a Path>);
 
 /// The entries of a file and of its neighbours. Each file is read once, however many sets use it.
 pub struct Library<'a> {
@@ -89,11 +89,20 @@ impl<'a> Library<'a> {
 
     /// An entry's scene and its note. As in Fractint, the parameter set's own file comes first,
     /// then the file that it names, and then any other of the kind.
-    pub fn find(&self, kind: Kind, name: &str, file: Option<&str>) -> Result<(Scene, String)> {
+    pub fn find(
+        &self,
+        kind: EntryKind,
+        name: &str,
+        file: Option<&str>,
+        scene_of: fn(&Entry) -> Result<Scene>,
+    ) -> Result<(Scene, String)> {
         let search = |path: Option<&'a Path>, text: &'a str| {
             let make = || Rc::new(Index::new(kind.entries(text)));
             let index = self.indices.borrow_mut().entry((kind, path)).or_insert_with(make).clone();
-            let read = |entry: &Entry| Ok((kind.scene(entry, self)?, entry.note.to_owned()));
+            let read = |entry: &Entry| {
+                entry.require_closed()?;
+                Ok((scene_of(entry)?, entry.note.to_owned()))
+            };
             index.named(name).map(read)
         };
         if let Some(found) = search(None, self.text) {

@@ -2,7 +2,9 @@
 
 mod colors;
 mod entry;
+mod formula;
 mod grammar;
+mod kind;
 mod library;
 mod maps;
 mod par;
@@ -10,82 +12,25 @@ mod region;
 mod releases;
 mod words;
 
+pub use kind::EntryKind;
+
 use crate::base::error::{Error, Result, refuse};
 use crate::base::text::{excerpt, unknown_name};
-use crate::figure::escape::fractint::{self, settings::LATEST_REVISION, settings::Settings};
-use crate::picture::size::Size;
-use crate::scene::{Figure, Options, Scene};
+use crate::figure::escape::fractint;
+use crate::scene::Scene;
 use entry::{Entry, Index};
 use library::{Library, Neighbors};
-use std::collections::HashSet;
 use std::path::Path;
 
 const NO_ENTRIES: &str = "it has no entries, which look like `Name { … }`";
-/// Fractint's screen is 4:3.
-const SIZE: [u32; 2] = [2048, 1536];
 
-/// What the entries of a file are.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Kind {
-    Grammar,
-    Maps,
-    Formula,
-    Parameters,
-}
-
-impl Kind {
-    const ALL: [Self; 4] = [Self::Grammar, Self::Maps, Self::Formula, Self::Parameters];
-
-    pub fn of_extension(extension: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|kind| kind.extension() == extension)
-    }
-
-    fn extension(self) -> &'static str {
-        match self {
-            Self::Grammar => "l",
-            Self::Maps => "ifs",
-            Self::Formula => "frm",
-            Self::Parameters => "par",
-        }
-    }
-
-    /// What starts the name of such an entry in a `.par` file.
-    fn prefix(self) -> &'static str {
-        match self {
-            Self::Grammar => "lsys:",
-            Self::Maps => "ifs:",
-            Self::Formula => "frm:",
-            Self::Parameters => "par:",
-        }
-    }
-
-    /// The entries of this kind. Where a name repeats, the first wins.
-    fn entries(self, text: &str) -> Vec<Entry<'_>> {
-        let mut seen = HashSet::new();
-        let own = entry::entries(text).into_iter().filter_map(|entry| self.claim(entry));
-        own.filter(|entry| seen.insert(entry.name.to_lowercase())).collect()
-    }
-
-    /// The entry under its own name, if it can be of this kind. Mails mix all kinds in one text.
-    fn claim(self, entry: Entry<'_>) -> Option<Entry<'_>> {
-        let prefixed = |kind: Self| {
-            let (start, name) = entry.name.split_at_checked(kind.prefix().len())?;
-            start.eq_ignore_ascii_case(kind.prefix()).then_some((kind, name))
-        };
-        match Self::ALL.into_iter().find_map(prefixed) {
-            Some((kind, name)) => (kind == self).then_some(Entry { name, ..entry }),
-            None => (words::are_parameters(&entry) == (self == Self::Parameters)).then_some(entry),
-        }
-    }
-
+impl EntryKind {
     fn scene(self, entry: &Entry, library: &Library) -> Result<Scene> {
-        if !entry.is_closed {
-            refuse!("line {}: its `{{` is never closed", entry.line);
-        }
+        entry.require_closed()?;
         match self {
             Self::Grammar => grammar::scene(entry),
             Self::Maps => maps::scene(entry),
-            Self::Formula => formula_scene(entry),
+            Self::Formula => formula::scene(entry),
             Self::Parameters => par::scene(entry, library),
         }
     }
@@ -107,7 +52,7 @@ impl Kind {
 }
 
 /// The scene of a file's only entry, or of the one with this name or number.
-pub fn scene(text: &str, path: &Path, kind: Kind, name: Option<&str>) -> Result<Scene> {
+pub fn scene(text: &str, path: &Path, kind: EntryKind, name: Option<&str>) -> Result<Scene> {
     let text = entry::unquoted(text);
     let index = Index::new(kind.entries(&text));
     let entries = &index.entries;
@@ -130,7 +75,7 @@ pub fn scene(text: &str, path: &Path, kind: Kind, name: Option<&str>) -> Result<
 }
 
 /// The name of each entry, and its scene or its fault.
-pub fn scenes(text: &str, path: &Path, kind: Kind) -> Vec<(String, Result<Scene>)> {
+pub fn scenes(text: &str, path: &Path, kind: EntryKind) -> Vec<(String, Result<Scene>)> {
     let text = entry::unquoted(text);
     let neighbors = Neighbors::of(path);
     let library = Library::new(&text, &neighbors);
@@ -139,11 +84,11 @@ pub fn scenes(text: &str, path: &Path, kind: Kind) -> Vec<(String, Result<Scene>
 }
 
 /// The name of each entry, and a few words about it.
-pub fn list(text: &str, path: &Path, kind: Kind) -> Result<Vec<(String, String)>> {
+pub fn list(text: &str, path: &Path, kind: EntryKind) -> Result<Vec<(String, String)>> {
     let row = |(name, scene): (String, Result<Scene>)| match scene {
         Ok(scene) => (name, kind.describe(&scene)),
         Err(error) => {
-            let word = if kind == Kind::Parameters { "refused" } else { "broken" };
+            let word = if kind == EntryKind::Parameters { "refused" } else { "broken" };
             (name, format!("{word}: {}", error.to_string().lines().next().unwrap_or_default()))
         }
     };
@@ -152,17 +97,6 @@ pub fn list(text: &str, path: &Path, kind: Kind) -> Result<Vec<(String, String)>
         refuse!("{NO_ENTRIES}");
     }
     Ok(rows)
-}
-
-/// The scene keeps the formula's text, comments and all, since those credit its author.
-fn formula_scene(entry: &Entry) -> Result<Scene> {
-    fractint::check(entry.file, entry.span.clone(), entry.line)?;
-    let lines: Vec<&str> = entry.file[entry.span.clone()].trim().lines().map(str::trim).collect();
-    let mut settings = Settings { formula: Some(lines.join("\n")), ..Settings::new() };
-    settings.revision.given = Some(LATEST_REVISION);
-    let mut options = Options::new(settings);
-    options.picture.size = Some(Size::Pixels(SIZE));
-    Ok(Scene::saying(Figure::Fractint, options))
 }
 
 #[cfg(test)]
@@ -175,10 +109,10 @@ mod tests {
     #[test]
     fn a_broken_entry_hides_no_other_and_the_first_of_a_name_wins() {
         assert_eq!(
-            Kind::Grammar.entries(FILE).iter().map(|entry| entry.name).collect::<Vec<_>>(),
+            EntryKind::Grammar.entries(FILE).iter().map(|entry| entry.name).collect::<Vec<_>>(),
             ["Broken", "Good", "Late"]
         );
-        let read = |name| scene(FILE, Path::new(""), Kind::Grammar, Some(name));
+        let read = |name| scene(FILE, Path::new(""), EntryKind::Grammar, Some(name));
         let good = read("GOOD").unwrap();
         assert_eq!(
             ["angle", "axiom", "rule"].map(|key| good.get(key).unwrap()),
@@ -192,11 +126,14 @@ mod tests {
     #[test]
     fn maps_are_read_in_any_layout() {
         let text = "flat { .5 0 0\n .5 -.04 1, 2 ; first\n 1 0 0 1 0 0 0 }\ndeep (3D) { .5 0 0 0 .5 0 0 0 .5 1 2 3 -1 }";
-        let maps =
-            |name| match scene(text, Path::new(""), Kind::Maps, Some(name)).unwrap().given.family {
-                crate::scene::Family::Ifs(settings) => settings.map.unwrap(),
-                other => panic!("{other:?}"),
-            };
+        let maps = |name| match scene(text, Path::new(""), EntryKind::Maps, Some(name))
+            .unwrap()
+            .given
+            .family
+        {
+            crate::scene::Family::Ifs(settings) => settings.map.unwrap(),
+            other => panic!("{other:?}"),
+        };
         assert_eq!(maps("flat"), [[0.5, 0.0, 0.0, 0.5, -0.04, 1.0, 1.0]]);
         assert_eq!(maps("deep(3D)")[0].len(), 13);
     }

@@ -1,8 +1,10 @@
 //! The entries of `.par` files: all that Fractint needs to draw a picture again.
 
 use super::entry::Entry;
+use super::kind::EntryKind;
 use super::library::Library;
-use super::{Kind, SIZE, colors, region, releases, words};
+use super::region::{self, SIZE};
+use super::{colors, formula, grammar, maps, releases, words};
 use crate::base::error::{Error, Result, refuse};
 use crate::base::text::{Settings, excerpt};
 use crate::figure::escape::fractint::settings::{self as fractint, LATEST_REVISION};
@@ -103,13 +105,14 @@ fn as_option<T: Value>(value: Input) -> Result<T> {
 
 /// The scene and the note of the entry that two keys name.
 fn referred(
-    kind: Kind,
+    kind: EntryKind,
+    scene_of: fn(&Entry) -> Result<Scene>,
     [name, file]: [&str; 2],
     words: &Settings,
     library: &Library,
 ) -> Result<(Scene, String)> {
     let file = words.get(file, |file| file.string())?;
-    match words.get(name, |name| library.find(kind, name.text, file.as_deref()))? {
+    match words.get(name, |name| library.find(kind, name.text, file.as_deref(), scene_of))? {
         Some(found) => Ok(found),
         None => refuse!("its type needs `{name}=`"),
     }
@@ -117,7 +120,8 @@ fn referred(
 
 /// Fractint fits a curve to the screen, whatever the view.
 fn curve(words: &Settings, library: &Library, palette: Option<Palette>) -> Result<Scene> {
-    let (mut scene, _) = referred(Kind::Grammar, ["lname", "lfile"], words, library)?;
+    let (mut scene, _) =
+        referred(EntryKind::Grammar, grammar::scene, ["lname", "lfile"], words, library)?;
     let order = words.get_or("params", "2", |value| match numbers(value)?[0] {
         order @ 0.0..=1000.0 => Ok(order as u32),
         _ => Err(value.is_not("an order from 0 to 1000")),
@@ -136,7 +140,8 @@ fn curve(words: &Settings, library: &Library, palette: Option<Palette>) -> Resul
 /// Fractint gives each map an index, from 1. It may colour by the number of hits instead, which
 /// depends on how long it runs; the density that we shade by stands in for that.
 fn point_set(words: &Settings, library: &Library, palette: Option<Palette>) -> Result<Scene> {
-    let (mut scene, note) = referred(Kind::Maps, ["ifs", "ifsfile"], words, library)?;
+    let (mut scene, note) =
+        referred(EntryKind::Maps, maps::scene, ["ifs", "ifsfile"], words, library)?;
     if note.eq_ignore_ascii_case("3d") {
         refuse!("a view of a 3D system is not supported; its .ifs file opens, seen from above");
     }
@@ -170,8 +175,13 @@ fn escape_time(
     if own.is_built_in() {
         settings.r#type = Some(own.name().into());
     } else {
-        let (scene, note) =
-            referred(Kind::Formula, ["formulaname", "formulafile"], words, library)?;
+        let (scene, note) = referred(
+            EntryKind::Formula,
+            formula::scene,
+            ["formulaname", "formulafile"],
+            words,
+            library,
+        )?;
         (settings.formula, declared) = (scene.get("formula"), note.to_ascii_lowercase());
     }
     (settings.release.given, settings.revision.given) = (release, Some(LATEST_REVISION));

@@ -1,6 +1,5 @@
 //! The view of a parameter set: `center-mag` or `corners`, on a screen of 4:3.
 
-use super::SIZE;
 use crate::base::error::{Result, refuse};
 use crate::base::number::{Cx, Decimal, FloatExp};
 use crate::base::text::Settings;
@@ -8,6 +7,9 @@ use crate::import::view::{distort, times};
 use crate::option::{ExactPoint, Input};
 use crate::picture::settings::PictureSettings;
 use crate::picture::size::Size;
+
+/// Fractint's screen is 4:3.
+pub const SIZE: [u32; 2] = [2048, 1536];
 
 /// A screen's height over its width.
 const ASPECT: f64 = 0.75;

@@ -1,6 +1,5 @@
 //! Linear light, where averages are right, and the way to and from sRGB.
 
-use super::Color;
 use std::ops::{Add, AddAssign, Mul};
 use std::sync::LazyLock;
 
@@ -68,19 +67,6 @@ impl Light {
     #[inline(always)]
     pub fn over(self, coverage: f32, backdrop: Self) -> Self {
         self * coverage + backdrop * (1.0 - self.0[3] * coverage)
-    }
-
-    /// The tones from bare `background` to full ink in `steps` steps. `coverage` maps a share of
-    /// the way to a share of the pixel.
-    pub fn ramp(self, background: Color, steps: usize, coverage: impl Fn(f64) -> f64) -> Vec<Tone> {
-        let inked = |step: usize| {
-            self.over(coverage(step as f64 / steps as f64) as f32, background.light()).tone()
-        };
-        // Both ends are the colours that were asked for, to the last bit.
-        let mut ramp: Vec<Tone> = (0..=steps).map(inked).collect();
-        ramp[0] = background.tone();
-        ramp[steps] = Color::from_tone(ramp[steps]).tone();
-        ramp
     }
 
     #[inline(always)]

@@ -5,6 +5,7 @@ mod gimp;
 mod gradient;
 pub mod kfp;
 mod light;
+mod load;
 mod map;
 mod palette;
 mod quantize;
@@ -13,7 +14,8 @@ pub mod ugr;
 
 pub use gradient::{Cycling, Ends, Gradient};
 pub use light::{Light, Tone};
-pub use palette::{Palette, named_palettes};
+pub use load::named_palettes;
+pub use palette::Palette;
 pub use quantize::{Layout, pack};
 
 use crate::base::error::{Result, refuse};
@@ -88,6 +90,21 @@ impl Color {
 
     pub fn light(self) -> Light {
         Light::from_tone(self.tone())
+    }
+}
+
+impl Light {
+    /// The tones from bare `background` to full ink in `steps` steps. `coverage` maps a share of
+    /// the way to a share of the pixel.
+    pub fn ramp(self, background: Color, steps: usize, coverage: impl Fn(f64) -> f64) -> Vec<Tone> {
+        let inked = |step: usize| {
+            self.over(coverage(step as f64 / steps as f64) as f32, background.light()).tone()
+        };
+        // Both ends are the colours that were asked for, to the last bit.
+        let mut ramp: Vec<Tone> = (0..=steps).map(inked).collect();
+        ramp[0] = background.tone();
+        ramp[steps] = Color::from_tone(ramp[steps]).tone();
+        ramp
     }
 }
 

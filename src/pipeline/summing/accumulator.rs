@@ -2,9 +2,9 @@
 
 use super::checkpoint::Checkpoint;
 use super::strips::SumSupplier;
-use crate::base::context::{Context, Stage};
+use crate::base::context::Context;
 use crate::base::error::Result;
-use crate::base::tracker::Count;
+use crate::base::tracker::{Count, Stage};
 use crate::pipeline::part::Shard;
 use crate::raster::sum::{ScatterPlan, Sums};
 use std::sync::Arc;

@@ -1,8 +1,9 @@
 //! Sums for all of a picture at once, so that it can be painted in any order, and early.
 
 use super::strips::{bytes_for, picture};
-use crate::base::context::{Context, Stage, Worker};
+use crate::base::context::{Context, Worker};
 use crate::base::error::{Result, refuse};
+use crate::base::tracker::Stage;
 use crate::picture::color::Tone;
 use crate::picture::subject::{Painter, Picture, Source};
 use crate::picture::tile::Tile;

@@ -3,7 +3,7 @@
 use super::{Bins, CellGrid, Film, PackedInk, Sums};
 use crate::base::context::{Context, Worker};
 use crate::base::error::{Result, refuse};
-use crate::base::pool::InOrder;
+use crate::base::in_order::InOrder;
 use crate::picture::color::Tone;
 use crate::picture::subject::{Need, Painter, Picture, Source, Texture};
 use std::sync::Arc;

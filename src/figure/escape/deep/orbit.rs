@@ -4,10 +4,11 @@
 use super::compression::{Decompressor, OrbitPoint, StoredPoint};
 use super::memory::make_room;
 use super::stability::{CycleFinder, OrbitDerivative};
-use crate::base::context::{Context, Stage};
+use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::number::{BigArithmetic, BigComplex, FloatExp, Real};
 use crate::base::simd::dispatch;
+use crate::base::tracker::Stage;
 use crate::figure::escape::kernel::{Fold, Power};
 use crate::option::ExactPoint;
 

@@ -2,8 +2,8 @@
 
 use super::scope::DeltaC;
 use super::series::SeriesApprox;
+use crate::base::number::math::quick_log2;
 use crate::base::number::{Cx, FloatExp, Scaled};
-use crate::base::simd::math::quick_log2;
 use crate::base::simd::{Lanes, Mask, Simd};
 use crate::figure::escape::channel::Channel;
 use crate::figure::escape::kernel::{Power, Z};

@@ -6,9 +6,10 @@
 
 use super::orbit::{BigOrbit, exponent};
 use super::vector::{Vector2, length};
-use crate::base::context::{Context, Stage};
+use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::number::{Cx, Decimal, FloatExp, Scaled};
+use crate::base::tracker::Stage;
 use crate::figure::escape::kernel::{Fold, Power};
 use crate::option::ExactPoint;
 use dashu_int::IBig;

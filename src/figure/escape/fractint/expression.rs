@@ -9,8 +9,7 @@
 //! - An assignment opens a bracket that never closes, so `(a = b) * c` assigns the product.
 
 use super::functions::{self, Functions, Primitive};
-use super::lexer::{Source, Token};
-use super::parser::is_keyword;
+use super::lexer::{Source, Token, is_keyword};
 use super::syntax::Expression;
 use crate::base::error::Result;
 use crate::base::number::Cx;

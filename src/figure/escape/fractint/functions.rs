@@ -3,7 +3,6 @@
 //! Where they differ from the principal values, pictures show it: the logarithm and every power of
 //! zero are zero, and a negated real number lies below a branch cut, since its imaginary part is −0.
 
-use super::zeros::JUST_BELOW;
 use crate::base::error::{Result, refuse};
 use crate::base::number::Cx;
 use crate::base::text::unknown_name;
@@ -12,6 +11,8 @@ use crate::compiler::syntax::Expr;
 
 /// Holds a value that a definition uses more than once.
 const ARGUMENT: &str = "#argument";
+/// Stands in for −0. It is so small that it changes only a part that is zero.
+pub const JUST_BELOW: Cx = Cx::new(0.0, -1e-100);
 /// The state of the random numbers.
 pub const SEED: &str = "#seed";
 

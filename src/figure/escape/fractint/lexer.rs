@@ -163,3 +163,7 @@ fn complex_number(code: &str) -> Option<(Cx, usize)> {
     let (im, rest) = part(rest, ')')?;
     Some((Cx::new(re, im), code.len() - rest.len()))
 }
+
+pub fn is_keyword(name: &str) -> bool {
+    matches!(name, "if" | "elseif" | "else" | "endif")
+}

@@ -9,6 +9,7 @@
 //! | Numbering | an index for each sample | [`index`], [`scale`] |
 //! | Looking up | tones | [`palette`] |
 
+mod counting;
 mod expression;
 mod functions;
 mod index;
@@ -44,9 +45,10 @@ use crate::picture::subject::{Content, Facts, Glyphs, Need, Numbers, Painter, Pi
 use crate::picture::subject::{Source, Subject, Texture};
 use crate::picture::values::Data;
 use crate::picture::view::{self, Viewport};
+use counting::Counting;
 use functions::{Functions, STAND_INS};
 use index::Indexer;
-use orbits::{Counting, Orbits};
+use orbits::Orbits;
 use settings::{PARAMETERS, Settings};
 use std::ops::Range;
 

@@ -1,6 +1,7 @@
 //! Chooses how a picture's orbits are iterated: by a built-in kernel if one will do, since those
 //! are faster and reach any depth, and otherwise as a compiled script.
 
+use super::counting::Counting;
 use super::index::Indexer;
 use super::script::{Script, script};
 use super::settings::Settings;
@@ -19,25 +20,6 @@ use crate::figure::escape::values::Constant;
 use crate::option::ExactPoint;
 use crate::picture::settings::PictureSettings;
 use crate::picture::view::Viewport;
-
-/// How the engine's steps become Fractint's count, which stays under the iteration limit.
-#[derive(Clone, Copy)]
-pub struct Counting {
-    /// An orbit that outlasts so many is inside.
-    pub steps: u32,
-    /// Those at the start that the count leaves out.
-    pub uncounted: u32,
-}
-
-impl Counting {
-    pub fn new(max_iter: u32, uncounted: u32) -> Self {
-        Self { steps: max_iter - 1 + uncounted, uncounted }
-    }
-
-    pub fn count(self, steps: f64) -> Option<f64> {
-        (steps <= self.steps.into()).then(|| (steps - f64::from(self.uncounted)).max(1.0))
-    }
-}
 
 pub struct Orbits {
     dynamics: Dynamics,

@@ -2,7 +2,7 @@
 
 use super::expression::Reader;
 use super::functions::Functions;
-use super::lexer::{Source, Token};
+use super::lexer::{Source, Token, is_keyword};
 use super::syntax::{Expression, Statement};
 use crate::base::error::Result;
 use std::collections::BTreeSet;
@@ -122,8 +122,4 @@ impl<'a> Parser<'a> {
         }
         Reader::read(&mut self.rest, self.source, &self.functions)
     }
-}
-
-pub fn is_keyword(name: &str) -> bool {
-    matches!(name, "if" | "elseif" | "else" | "endif")
 }

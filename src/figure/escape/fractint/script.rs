@@ -4,11 +4,11 @@
 //! It leaves a *report* in a variable that has a channel of its own: the one complex number that
 //! the [`Indexer`] would need if the orbit went no further.
 
+use super::counting::Counting;
 use super::functions::{Functions, Primitive};
 use super::index::Indexer;
 use super::lexer::Source;
 use super::lyapunov::Lyapunov;
-use super::orbits::Counting;
 use super::parser::parse;
 use super::settings::{PARAMETERS, Settings};
 use super::translate::{LAST_VALUE, translate};

@@ -3,11 +3,11 @@
 //! On the way, every constant is worked out by [Fractint's arithmetic](super::zeros), and what may
 //! lie on a branch cut is moved to Fractint's side of it.
 
-use super::functions::{self, Functions, Primitive};
+use super::functions::{self, Functions, JUST_BELOW, Primitive};
 use super::parser::Parsed;
 use super::settings::PARAMETERS;
 use super::syntax::{self, Expression};
-use super::zeros::{self, JUST_BELOW, Operand, Shortcut, Signed};
+use super::zeros::{self, Operand, Shortcut, Signed};
 use crate::base::number::Cx;
 use crate::compiler::library::{Function, Operator};
 use crate::compiler::syntax::{Expr, Statement};

@@ -18,8 +18,6 @@ use std::f64::consts::PI;
 /// The x87's 64-bit π is this much more than the π by which it reduces angles. So (−1)^1 lies just
 /// below the cut, where `f64` would put it just above.
 const EXCESS_OF_PI: f64 = 5.421e-20;
-/// Stands in for −0. It is so small that it changes only a part that is zero.
-pub const JUST_BELOW: Cx = Cx::new(0.0, -1e-100);
 
 /// How an operand is written, as far as Fractint's optimiser cares.
 #[derive(Clone, Copy, PartialEq)]

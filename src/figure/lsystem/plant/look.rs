@@ -1,7 +1,7 @@
 //! How pieces look in one picture: their places and widths in pixels, and their colours.
 
 use super::survey::{Footprint, in_basis};
-use super::turtle::{Gauge, Limb};
+use super::turtle::{Limb, WidthUnit};
 use crate::base::geometry::{Point, Rect};
 use crate::figure::lsystem::summary::Basis;
 use crate::picture::color::Light;
@@ -16,7 +16,7 @@ const FINEST_COLLAR: f64 = 1.0 / 64.0;
 pub struct Look {
     basis: Basis,
     origin: Point,
-    /// Pixels in a unit of the plane, and in a width of each gauge.
+    /// Pixels in a unit of the plane, and in a width of each unit.
     pub scale: f64,
     pen: f64,
     step: f64,
@@ -55,7 +55,7 @@ impl Look {
     /// A limb as one cone, or as a collar and the rest.
     #[inline(always)]
     pub fn cones(&self, limb: &Limb) -> impl Iterator<Item = Cone> + use<> {
-        let half = 0.5 * if limb.gauge == Gauge::Pen { self.pen } else { self.step };
+        let half = 0.5 * if limb.unit == WidthUnit::Pen { self.pen } else { self.step };
         let (from, to) = (self.place(limb.ends[0]), self.place(limb.ends[1]));
         let (start, end) = (f64::from(limb.widths[0]) * half, f64::from(limb.widths[1]) * half);
         let base = start * f64::from(limb.flare);

@@ -1,6 +1,5 @@
 //! From a plant's settings to the content that a format needs.
 
-use super::habit::Habit;
 use super::look::Look;
 use super::marks;
 use super::model::Plant;
@@ -14,7 +13,8 @@ use crate::figure::lsystem::command::Command;
 use crate::figure::lsystem::curve::Curve;
 use crate::figure::lsystem::extent::Extent;
 use crate::figure::lsystem::forecast::require_streamable;
-use crate::figure::lsystem::plan::{MAX_VISITS, default_width, nothing_drawn, palette_inks};
+use crate::figure::lsystem::habit::Habit;
+use crate::figure::lsystem::pen::{MAX_VISITS, default_width, nothing_drawn, palette_inks};
 use crate::figure::lsystem::settings::{ColorBy, Settings};
 use crate::option::{Input, Value, flag};
 use crate::picture::color::{Color, Cycling, Gradient, Palette};

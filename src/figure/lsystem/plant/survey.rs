@@ -3,8 +3,8 @@
 //! Rewriting costs about as much as drawing, so the first runs are kept, up to a budget. Each later
 //! one notes only where to restart the walk, and is replayed for the tiles that it touches.
 
-use super::camera::Ball;
-use super::turtle::{Gauge, Piece};
+use super::projection::Ball;
+use super::turtle::{Piece, WidthUnit};
 use super::walk::{Tinted, Walk};
 use crate::base::context::Worker;
 use crate::base::error::{Result, refuse};
@@ -23,7 +23,7 @@ pub struct Footprint {
     pub pieces: usize,
     /// Of the polygons, and the limbs' axes.
     pub bounds: Rect,
-    /// The greatest width of each gauge.
+    /// The greatest width of each unit.
     pub pens: f32,
     pub steps: f32,
     /// The sums of the longer sides of the limbs' boxes, and of the areas of the polygons' boxes.
@@ -44,9 +44,9 @@ impl Footprint {
         };
         let (width, length) =
             (limb.widths[0].max(limb.widths[1]) * limb.flare, bounds.longest_side());
-        match limb.gauge {
-            Gauge::Pen => Self { pens: width, length, ..one },
-            Gauge::Step => Self { steps: width, length, ..one },
+        match limb.unit {
+            WidthUnit::Pen => Self { pens: width, length, ..one },
+            WidthUnit::Step => Self { steps: width, length, ..one },
         }
     }
 
@@ -177,7 +177,7 @@ impl Survey {
         match piece {
             Piece::Limb(limb) => {
                 (self.limbs, self.lines) = (self.limbs + 1, self.lines + 1);
-                if limb.gauge == Gauge::Step {
+                if limb.unit == WidthUnit::Step {
                     widths = limb.widths;
                 }
             }

@@ -1,10 +1,10 @@
 //! The turtle in space: from symbols to limbs and polygons.
 
-use super::Habit;
 use crate::base::geometry::direction;
 use crate::base::number::Cx;
 use crate::figure::lsystem::command::Command;
 use crate::figure::lsystem::grammar::{Grammar, Symbol};
+use crate::figure::lsystem::habit::Habit;
 use crate::figure::lsystem::turtle::MAX_SAVED;
 use crate::raster::solid::Vector;
 
@@ -16,7 +16,7 @@ const VERTICAL: Vector = Vector::new(0.0, 1.0, 0.0);
 
 /// What a width is a multiple of.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Gauge {
+pub enum WidthUnit {
     /// `--line-width`, until `!(w)` says otherwise.
     Pen,
     /// `--step`.
@@ -28,7 +28,7 @@ pub struct Limb {
     pub ends: [Vector; 2],
     /// At each end. Only a perspective makes them differ.
     pub widths: [f32; 2],
-    pub gauge: Gauge,
+    pub unit: WidthUnit,
     /// How many times as wide the limb is that it grows from.
     pub flare: f32,
 }
@@ -59,7 +59,7 @@ struct State {
     /// In units of `--step`.
     step: f64,
     width: f32,
-    gauge: Gauge,
+    unit: WidthUnit,
     /// The width of the limb that ends here, or 0.
     last_width: f32,
     color: f64,
@@ -113,7 +113,7 @@ impl Turtle {
             up: Vector::new(0.0, 0.0, 1.0),
             step: 1.0,
             width: 1.0,
-            gauge: Gauge::Pen,
+            unit: WidthUnit::Pen,
             last_width: 0.0,
             color: 0.0,
         };
@@ -175,7 +175,7 @@ impl Turtle {
             Command::Scale(factor) => state.step *= parameter.unwrap_or(factor),
             Command::Width => match parameter {
                 Some(steps) => {
-                    if std::mem::replace(&mut state.gauge, Gauge::Step) == Gauge::Pen {
+                    if std::mem::replace(&mut state.unit, WidthUnit::Step) == WidthUnit::Pen {
                         state.last_width = 0.0;
                     }
                     state.width = if steps < 0.0 { 0.0 } else { (steps * state.step.abs()) as f32 };
@@ -209,14 +209,14 @@ impl Turtle {
     }
 
     fn limb(&mut self, ends: [Vector; 2], habit: &Habit) -> Limb {
-        let State { width, gauge, last_width, .. } = self.state;
+        let State { width, unit, last_width, .. } = self.state;
         self.state.last_width = width;
         // Bending would warp a polygon.
         if habit.tropism != Vector::default() && self.polygons.is_empty() {
             self.state.bend(habit.tropism);
         }
         let flare = if last_width > width { MAX_FLARE.min(last_width / width) } else { 1.0 };
-        Limb { ends, widths: [width; 2], gauge, flare }
+        Limb { ends, widths: [width; 2], unit, flare }
     }
 
     fn mark_corner(&mut self) {

@@ -1,7 +1,6 @@
 //! A plant's pieces, one at a time, as the camera sees them.
 
-use super::camera::{Ball, Projection};
-use super::habit::Habit;
+use super::projection::{Ball, Projection};
 use super::turtle::{MAX_CORNERS, Piece, Turtle};
 use crate::base::context::Cancel;
 use crate::base::error::{Result, refuse};
@@ -9,6 +8,7 @@ use crate::figure::lsystem::chunks::require_finished;
 use crate::figure::lsystem::curve::Curve;
 use crate::figure::lsystem::expand::Expansion;
 use crate::figure::lsystem::grammar::Grammar;
+use crate::figure::lsystem::habit::Habit;
 use crate::figure::lsystem::settings::ColorBy;
 use crate::raster::solid::Vector;
 use std::sync::Arc;

@@ -4,8 +4,9 @@
 //! The polynomials are minimax fits, found by Remez's algorithm, whose own error is under a tenth
 //! of a unit in the last place. With rounding, every function is within 3 such units.
 
-use super::{Lanes, Simd};
-use crate::base::number::{Lane, Real};
+use super::{Lane, Real};
+use crate::base::simd::{LOG2_FIT, Lanes, Simd};
+use fearless_simd::Fallback;
 use fearless_simd::prelude::*;
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_2_PI, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2};
 use std::ops::{BitAnd, BitOr, BitXor, Shl, Shr};
@@ -111,19 +112,6 @@ fn polynomial<T: Real, const N: usize>(x: T, coefficients: [f64; N]) -> T {
     }
     sum
 }
-
-/// log₂(1 + t) / t on [0, 1], fitted for the least worst error, and exact at 1 so that
-/// octaves join.
-pub(super) const LOG2_FIT: [f64; 8] = [
-    1.442689645326,
-    -0.721158938245,
-    0.478617158835,
-    -0.346999324733,
-    0.241140425136,
-    -0.136573913254,
-    0.051421337814,
-    -0.009136390879,
-];
 
 /// The base-2 logarithm of a positive number to within 6e-8: enough for colours.
 #[inline(always)]
@@ -240,6 +228,57 @@ pub fn atan2<T: Bitwise>(y: T, x: T) -> T {
     let angle = angle + threshold.if_below(rise, x.constant(FRAC_PI_4), zero);
     let angle = x.abs().if_below(y.abs(), -angle + FRAC_PI_2, angle);
     x.if_below(zero, -angle + PI, angle).copysign(y)
+}
+
+/// Writes each method of [`Lane`] as a call of the vector function of the same name.
+macro_rules! by_vectors {
+    ($($home:ident::$name:ident($($other:ident)?) -> $result:tt;)*) => {
+        impl<S: Simd> Lane for Lanes<S> {$(
+            #[inline(always)]
+            fn $name(self $(, $other: Self)?) -> $result {
+                $home::$name(self $(, $other)?)
+            }
+        )*}
+
+        impl Lane for f64 {$(
+            fn $name(self $(, $other: Self)?) -> $result {
+                $home::$name(vector(self) $(, vector($other))?).first()
+            }
+        )*}
+    };
+}
+
+by_vectors! {
+    Lanes::sqrt() -> Self;
+    Lanes::floor() -> Self;
+    Lanes::min(other) -> Self;
+    Lanes::max(other) -> Self;
+    self::exp() -> Self;
+    self::ln() -> Self;
+    self::sin_cos() -> (Self, Self);
+    self::sinh_cosh() -> (Self, Self);
+    self::atan2(x) -> Self;
+}
+
+fn vector(value: f64) -> Lanes<Fallback> {
+    Lanes::splat(Fallback::new(), value)
+}
+
+/// The first lane of a vector, or of each of two.
+trait First<T> {
+    fn first(self) -> T;
+}
+
+impl First<f64> for Lanes<Fallback> {
+    fn first(self) -> f64 {
+        self.as_slice()[0]
+    }
+}
+
+impl First<(f64, f64)> for (Lanes<Fallback>, Lanes<Fallback>) {
+    fn first(self) -> (f64, f64) {
+        (self.0.first(), self.1.first())
+    }
 }
 
 #[cfg(test)]

@@ -1,18 +1,14 @@
 //! What the options say of a plant.
 
-use super::Camera;
+use super::camera::Camera;
 use crate::base::error::Result;
-use crate::base::geometry::direction;
 use crate::base::number::Cx;
-use crate::figure::lsystem::grammar::Grammar;
-use crate::figure::lsystem::names::stem;
-use crate::figure::lsystem::settings::Settings;
 use crate::option::{Control, Input, Spec, Stored, Value};
 use crate::raster::solid::Vector;
 
 /// The direction that limbs bend towards. A longer one bends them more.
 #[derive(Clone, Copy, Debug)]
-pub struct Tropism(Vector);
+pub struct Tropism(pub Vector);
 
 impl Value for Tropism {
     const CONTROL: Control = Control::Numbers;
@@ -47,19 +43,6 @@ pub struct Habit {
 }
 
 impl Habit {
-    pub fn new(grammar: &Grammar, settings: &Settings) -> Self {
-        let pull = settings.tropism.map_or(Vector::default(), |pull| pull.0);
-        Self {
-            camera: settings.camera.as_ref().map_or(Camera::default(), |camera| camera.from),
-            perspective: settings.perspective.get(),
-            heading: direction(settings.heading.get()),
-            angle: direction(settings.angle.get()),
-            tropism: pull * settings.susceptibility.get(),
-            width_scale: settings.width_scale.get() as f32,
-            is_vein: grammar.names.iter().map(|name| stem(name) == Some("G")).collect(),
-        }
-    }
-
     /// Whether the view is from the front, and nothing pulls at the limbs.
     pub fn is_neutral(&self) -> bool {
         self.camera == Camera::default() && self.tropism == Vector::default()
