@@ -41,7 +41,7 @@ impl<Op> Node<Op> {
     }
 }
 
-/// It grows through a shared reference, so that [`Handle`]s can have arithmetic operators.
+/// A graph grows through a shared reference, so that [`Handle`]s can have arithmetic operators.
 #[derive(Clone)]
 pub struct Graph<Op: Operation> {
     pub(super) context: Op::Context,
@@ -92,7 +92,7 @@ impl<Op: Operation> Graph<Op> {
         self.needed_until(results, |_| false)
     }
 
-    /// The same, but without the operands of the nodes whose values are given.
+    /// Like [`needed`](Self::needed), but stops at the nodes whose values are given.
     pub fn needed_until(
         &self,
         results: impl IntoIterator<Item = Id>,

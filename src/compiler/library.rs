@@ -22,7 +22,7 @@ macro_rules! library {
         }
 
         impl $kind {
-            /// Each entry with its names, parted by spaces. One with none is only a symbol.
+            /// Each entry with its names, separated by spaces. An entry with no name is a symbol.
             pub const ALL: &[(Self, &str)] = &[$((Self::$entry, $names),)*];
 
             pub fn named(name: &str) -> Option<Self> {
@@ -53,7 +53,7 @@ library! {
 }
 
 library! {
-    /// Those with several values give the principal one.
+    /// Functions of one operand. A function with several values gives the principal one.
     Function {
         Negate "" = Negate;
         Not "" = "re(z) == 0";
@@ -100,7 +100,7 @@ library! {
 }
 
 library! {
-    /// Functions of two operands. Those that put them in order look at real parts only.
+    /// Functions of two operands. Comparisons of order, `min` and `max` look at real parts only.
     Operator {
         Add "" = Add;
         Subtract "" = Subtract;

@@ -12,7 +12,7 @@ pub trait Number: Clone {
     fn with_im(&self, other: &Self) -> Self;
     /// The sign of the real part.
     fn sign(&self) -> Ordering;
-    /// Of each part.
+    /// Rounds each part down.
     fn floor(&self) -> Self;
     fn negated(&self) -> Self;
     fn plus(&self, other: &Self) -> Self;

@@ -81,7 +81,7 @@ impl BigFloat {
         Self::rounded((&self.mantissa << shift) / &divisor.mantissa, exponent, bits)
     }
 
-    /// Of the absolute value.
+    /// The square root of the absolute value.
     fn sqrt(&self, bits: usize) -> Self {
         let shift = (2 * bits).saturating_sub(self.mantissa.bit_len()) as i64;
         let shift = shift + ((self.exponent - shift) & 1);
@@ -99,7 +99,7 @@ impl BigFloat {
 pub struct Precise {
     re: BigFloat,
     im: BigFloat,
-    /// A result has as many as its more precise operand.
+    /// The bits of each mantissa. A result has as many as its more precise operand.
     bits: usize,
 }
 

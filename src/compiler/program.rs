@@ -1,4 +1,4 @@
-//! Formulas in singles that are applied to long columns of points, one row at a time: a flame's
+//! Formulas in `f32` that are applied to long columns of points, one row at a time: a flame's
 //! transforms, its camera and its tone curve.
 
 use super::machine::{Backend, Code, Columns, LANES, Machine, Place, Routine, Section};
@@ -9,7 +9,7 @@ use crate::base::simd::{Level, dispatch};
 use fearless_simd::prelude::*;
 use std::sync::OnceLock;
 
-/// The most rows at a time.
+/// The most points that one run takes.
 pub const CHUNK: usize = 2 * LANES;
 
 impl Default for Graph {
@@ -19,7 +19,8 @@ impl Default for Graph {
 }
 
 impl Graph {
-    /// The columns that a program is given, which are asked for before anything else.
+    /// The program's inputs, one for each column that it is given. Call this before adding any
+    /// term.
     pub fn inputs<const N: usize>(&self) -> [Term<'_>; N] {
         std::array::from_fn(|_| self.input(false))
     }
@@ -36,7 +37,7 @@ pub struct Program {
     first_random: usize,
     first_output: usize,
     outputs: usize,
-    /// A plan is drawn on one back end, and any other would give the same bits.
+    /// Compiled for the first worker that asks. Every back end gives the same bits, so any will do.
     code: OnceLock<Code>,
 }
 

@@ -47,7 +47,7 @@ pub fn check_constants(
     Translator::new(&Graph::new(domain), parameters)?.inspected_by(inspect).statements(statements)
 }
 
-/// An expression in real numbers, as a term. Each of its `variables` is one.
+/// Lowers an expression in real numbers to a term. `variables` gives the term for each name.
 pub fn real_term<'t>(expr: &Expr, variables: &[(&str, Term<'t>)]) -> Result<Term<'t>> {
     let (graph, terms) = (Graph::new(Domain::Real), variables[0].1.graph);
     let mut translator = Translator::new(&graph, &[])?;
@@ -92,7 +92,8 @@ impl<'g, 'c> Translator<'g, 'c> {
         })
     }
 
-    /// Takes on other values where `condition` holds.
+    /// Joins the branches of an `if`: each variable gets its value in `if_true` where `condition`
+    /// holds.
     fn merge(&mut self, condition: Value<'g>, if_true: &Variables<'g>) {
         let zero = self.graph.real(0.0);
         for name in if_true.keys() {

@@ -91,7 +91,7 @@ impl Framing {
             "axes": self.axes,
             "frame": self.frame,
             "poster": self.poster,
-            "lasting": pinned.collect::<serde_json::Map<_, _>>(),
+            "pinned": pinned.collect::<serde_json::Map<_, _>>(),
         })
     }
 

@@ -8,7 +8,7 @@ import { moved, placement, pointAt } from "../../src/explore/page/view.js";
 /** @import { Pair, View } from "../../src/explore/page/types.js" */
 
 /** @type {View} */
-const UPRIGHT = { center: "-1,0", zoom: "1", axes: [[1, 0], [0, -1]], frame: [600, 400], poster: [600, 400], lasting: {} };
+const UPRIGHT = { center: "-1,0", zoom: "1", axes: [[1, 0], [0, -1]], frame: [600, 400], poster: [600, 400], pinned: {} };
 
 test("decimals are written as the floats that they are", () => {
   for (const text of ["0", "-.5", "+2.", "1.00e014", "1E-5", "-120", "0.000001234", "-7.5e-300"]) {

@@ -1,8 +1,9 @@
 //! Elementary functions of [`Term`]s, written out as range reductions and polynomials so that no
 //! back end has to call anything.
 //!
-//! Doubles record the very code that vectors run, from [`math`]. Singles, which only flames and
-//! tone curves use, have shorter series here, right to a few units in the last place.
+//! For `f64`, the functions of [`math`] are run on terms, which records their operations. For
+//! `f32`, which only flames and tone curves use, there are shorter series here, right to a few
+//! ulps.
 
 use super::op::{Precision, Rounding};
 use super::term::{Operand, Term};

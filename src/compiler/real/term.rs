@@ -291,7 +291,7 @@ impl<'g, T: Operand<'g>> Add<T> for Term<'g> {
             return if a.is_zero() { b } else { a };
         }
         for (product, addend) in [(b, a), (a, b)] {
-            // A product that stays the same is better worked out once, before the loop.
+            // A loop-invariant product is better worked out once, before the loop.
             let is_invariant = !product.varies() && addend.varies();
             // Only the rounded product is sure to be within 1 of its own whole part.
             let (unsigned, other) = (product.split_sign().0, addend.split_sign().0);

@@ -1,7 +1,7 @@
 //! Expressions, by precedence climbing.
 
 use super::scope::{Callable, Dialect, Scope};
-use super::tokens::{Kind, Token, fault, number};
+use super::tokens::{Token, TokenKind, fault, number};
 use super::tree::{BitOperator, Expr};
 use crate::base::error::{Error, Result};
 use crate::base::text::unknown_name;
@@ -47,15 +47,15 @@ pub enum Within {
 pub struct Parser<'a> {
     pub source: &'a str,
     pub scope: &'a Scope<'a>,
-    /// Those still to be read, and the end.
+    /// The tokens still to be read. The last is always `End`.
     pub tokens: &'a [Token<'a>],
     pub within: Within,
     pub nesting: u32,
 }
 
 impl<'a> Parser<'a> {
-    pub(super) fn peek(&self, ahead: usize) -> Kind<'a> {
-        self.tokens.get(ahead).map_or(Kind::End, |token| token.kind)
+    pub(super) fn peek(&self, ahead: usize) -> TokenKind<'a> {
+        self.tokens.get(ahead).map_or(TokenKind::End, |token| token.kind)
     }
 
     /// Passes the next token, which is not the end, and returns its offset.
@@ -66,7 +66,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn take(&mut self, symbol: &'static str) -> bool {
-        (self.peek(0) == Kind::Symbol(symbol)).then(|| self.advance()).is_some()
+        (self.peek(0) == TokenKind::Symbol(symbol)).then(|| self.advance()).is_some()
     }
 
     pub(super) fn fault(&self, message: impl Display) -> Error {
@@ -76,11 +76,13 @@ impl<'a> Parser<'a> {
     /// The error for a token that can't follow a value.
     pub(super) fn unexpected(&self) -> Error {
         match self.peek(0) {
-            Kind::Symbol(symbol @ (")" | "}")) => {
+            TokenKind::Symbol(symbol @ (")" | "}")) => {
                 self.fault(format_args!("this `{symbol}` closes nothing"))
             }
-            Kind::Symbol("=") => self.fault("only a variable can be assigned to; `==` compares"),
-            Kind::Symbol(text) | Kind::Name(text) => {
+            TokenKind::Symbol("=") => {
+                self.fault("only a variable can be assigned to; `==` compares")
+            }
+            TokenKind::Symbol(text) | TokenKind::Name(text) => {
                 self.fault(format_args!("`{text}` can't be used here"))
             }
             _ => self.fault("expected an operator"),
@@ -102,7 +104,7 @@ impl<'a> Parser<'a> {
     pub(super) fn is_at_assignment(&self) -> bool {
         matches!(
             (self.peek(0), self.peek(1)),
-            (Kind::Name(_), Kind::Symbol("=" | "+=" | "-=" | "*=" | "/="))
+            (TokenKind::Name(_), TokenKind::Symbol("=" | "+=" | "-=" | "*=" | "/="))
         )
     }
 
@@ -149,13 +151,13 @@ impl<'a> Parser<'a> {
     /// The next operator, and how many tokens it has: none, if factors stand side by side.
     fn operator(&self) -> Option<(Infix, Binding, usize)> {
         use {Dialect::*, Infix::*};
-        let bars = (self.peek(0), self.peek(1)) == (Kind::Symbol("|"), Kind::Symbol("|"));
+        let bars = (self.peek(0), self.peek(1)) == (TokenKind::Symbol("|"), TokenKind::Symbol("|"));
         if bars && self.within != Within::Bars {
             return Some((Plain(Operator::Or), Binding::Or, 2));
         } else if self.is_at_factor() {
             return Some((Plain(Operator::Multiply), Binding::Product, 0));
         }
-        let Kind::Symbol(symbol) = self.peek(0) else { return None };
+        let TokenKind::Symbol(symbol) = self.peek(0) else { return None };
         let (operator, binding) = match (symbol, self.scope.dialect) {
             ("|", _) if self.within == Within::Bars => return None,
             ("|", Integer) => (Bitwise(BitOperator::Or), Binding::BitOr),
@@ -185,13 +187,15 @@ impl<'a> Parser<'a> {
     fn is_at_factor(&self) -> bool {
         match self.peek(0) {
             _ if self.within == Within::Statements && self.tokens[0].starts_line => false,
-            Kind::Name(_) if self.within == Within::Statements && self.is_at_assignment() => false,
-            Kind::Name(name) => self.scope.keyword(name).is_none(),
-            Kind::Symbol("|") => {
+            TokenKind::Name(_) if self.within == Within::Statements && self.is_at_assignment() => {
+                false
+            }
+            TokenKind::Name(name) => self.scope.keyword(name).is_none(),
+            TokenKind::Symbol("|") => {
                 self.within != Within::Bars
                     && matches!(self.scope.dialect, Dialect::Complex | Dialect::Real)
             }
-            Kind::Symbol(symbol) => matches!(symbol, "(" | "√" | "\\frac"),
+            TokenKind::Symbol(symbol) => matches!(symbol, "(" | "√" | "\\frac"),
             _ => false,
         }
     }
@@ -199,12 +203,12 @@ impl<'a> Parser<'a> {
     fn operand(&mut self) -> Result<Expr> {
         let offset = self.tokens[0].offset;
         let (function, binding) = match self.peek(0) {
-            Kind::Symbol("+") => (None, Binding::Sign),
-            Kind::Symbol("-") => (Some(Function::Negate), Binding::Sign),
-            Kind::Symbol("!") => (Some(Function::Not), Binding::Sign),
-            Kind::Symbol("not") => (Some(Function::Not), Binding::And),
-            Kind::Symbol("√") => (Some(Function::Sqrt), Binding::Power),
-            Kind::Symbol("~") if self.scope.dialect == Dialect::Integer => {
+            TokenKind::Symbol("+") => (None, Binding::Sign),
+            TokenKind::Symbol("-") => (Some(Function::Negate), Binding::Sign),
+            TokenKind::Symbol("!") => (Some(Function::Not), Binding::Sign),
+            TokenKind::Symbol("not") => (Some(Function::Not), Binding::And),
+            TokenKind::Symbol("√") => (Some(Function::Sqrt), Binding::Power),
+            TokenKind::Symbol("~") if self.scope.dialect == Dialect::Integer => {
                 self.advance();
                 return Ok(Expr::Bitwise(
                     BitOperator::Not,
@@ -228,8 +232,10 @@ impl<'a> Parser<'a> {
     fn with_marks(&mut self, mut value: Expr) -> Expr {
         loop {
             let marked = match self.peek(0) {
-                Kind::Superscript(power) => Expr::binary(Operator::Power, value, Expr::real(power)),
-                Kind::Symbol("¯") => Expr::call(Function::Conj, value),
+                TokenKind::Superscript(power) => {
+                    Expr::binary(Operator::Power, value, Expr::real(power))
+                }
+                TokenKind::Symbol("¯") => Expr::call(Function::Conj, value),
                 _ => return value,
             };
             value = marked.at(self.advance());
@@ -239,12 +245,12 @@ impl<'a> Parser<'a> {
     fn primary(&mut self) -> Result<Expr> {
         let offset = self.tokens[0].offset;
         let expr = match self.peek(0) {
-            Kind::Number(text) => {
+            TokenKind::Number(text) => {
                 let value = number(text).ok_or_else(|| self.fault("this is not a number"))?;
                 self.advance();
                 Expr::Literal(value.into())
             }
-            Kind::Name(name) => match (self.scope.callable(name), self.scope.value(name)) {
+            TokenKind::Name(name) => match (self.scope.callable(name), self.scope.value(name)) {
                 (Some(callable), _) => self.call(name, callable)?,
                 (_, Some(value)) => {
                     self.advance();
@@ -253,7 +259,7 @@ impl<'a> Parser<'a> {
                 _ if self.scope.keyword(name).is_some() => return Err(self.unexpected()),
                 _ => return Err(self.unknown(name)),
             },
-            Kind::Symbol("(" | "{") => match <[Expr; 1]>::try_from(self.list()?) {
+            TokenKind::Symbol("(" | "{") => match <[Expr; 1]>::try_from(self.list()?) {
                 Ok([inner]) => inner,
                 Err(parts) => match <[Expr; 2]>::try_from(parts) {
                     Ok(parts) => Expr::Binary(Operator::Complex, parts.into()),
@@ -262,11 +268,11 @@ impl<'a> Parser<'a> {
                     }
                 },
             },
-            Kind::Symbol("|") => {
+            TokenKind::Symbol("|") => {
                 let inner = self.enclosed(Within::Bars, "|", Self::expression)?;
                 Expr::call(Function::Abs, inner)
             }
-            Kind::Symbol("\\frac") => {
+            TokenKind::Symbol("\\frac") => {
                 self.advance();
                 Expr::binary(
                     Operator::Divide,
@@ -288,14 +294,18 @@ impl<'a> Parser<'a> {
         let offset = self.advance();
         // sin²(z) is the square of the sine.
         let power = match (self.peek(0), self.peek(1)) {
-            (Kind::Superscript(power), _) if power > 0.0 => Some((power, 1)),
-            (Kind::Symbol("^"), Kind::Number(power)) => number(power).map(|it| (it.to_f64(), 2)),
+            (TokenKind::Superscript(power), _) if power > 0.0 => Some((power, 1)),
+            (TokenKind::Symbol("^"), TokenKind::Number(power)) => {
+                number(power).map(|it| (it.to_f64(), 2))
+            }
             _ => None,
         };
         self.tokens = &self.tokens[power.map_or(0, |(_, len)| len)..];
         let arguments = match self.peek(0) {
-            Kind::Symbol("(" | "{") => self.list()?,
-            Kind::Number(_) | Kind::Name(_) | Kind::Symbol("|") => vec![self.bare_argument()?],
+            TokenKind::Symbol("(" | "{") => self.list()?,
+            TokenKind::Number(_) | TokenKind::Name(_) | TokenKind::Symbol("|") => {
+                vec![self.bare_argument()?]
+            }
             _ => return Err(self.fault(format_args!("expected `(` after `{name}`"))),
         };
         let miscounted = |count| fault(self.source, offset, format_args!("`{name}` takes {count}"));
@@ -324,7 +334,7 @@ impl<'a> Parser<'a> {
     fn bare_argument(&mut self) -> Result<Expr> {
         let mut product = self.tighter_than(Binding::Product)?;
         while self.is_at_factor()
-            && matches!(self.peek(0), Kind::Name(name) if self.scope.callable(name).is_none())
+            && matches!(self.peek(0), TokenKind::Name(name) if self.scope.callable(name).is_none())
         {
             product =
                 Expr::binary(Operator::Multiply, product, self.tighter_than(Binding::Product)?);
@@ -334,7 +344,7 @@ impl<'a> Parser<'a> {
 
     /// Expressions in brackets, with commas between.
     fn list(&mut self) -> Result<Vec<Expr>> {
-        let closing = if self.peek(0) == Kind::Symbol("{") { "}" } else { ")" };
+        let closing = if self.peek(0) == TokenKind::Symbol("{") { "}" } else { ")" };
         self.enclosed(Within::Brackets, closing, |parser| {
             let mut items = vec![parser.expression()?];
             while parser.take(",") {
@@ -356,7 +366,7 @@ impl<'a> Parser<'a> {
         self.within = outer;
         if self.take(closing) {
             Ok(inner)
-        } else if self.peek(0) == Kind::End {
+        } else if self.peek(0) == TokenKind::End {
             let symbol = self.source[opening..].chars().next().unwrap_or_default();
             Err(fault(self.source, opening, format_args!("this `{symbol}` is never closed")))
         } else {

@@ -18,5 +18,5 @@ mod tree;
 pub use expression::{Parser, Within};
 pub use scope::{Dialect, Scope};
 pub use text::{Text, parse, split_param};
-pub use tokens::{Kind, fault, name_len};
+pub use tokens::{TokenKind, fault, name_len};
 pub use tree::{BitOperator, Expr, Formula, Statement, Z};

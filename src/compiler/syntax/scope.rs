@@ -31,7 +31,7 @@ pub enum Callable {
 #[derive(Clone)]
 pub struct Scope<'a> {
     pub dialect: Dialect,
-    /// These hide constants and functions, and later ones hide earlier ones.
+    /// These shadow constants and functions, and a later name shadows an earlier one.
     pub names: Vec<(&'a str, Expr)>,
     /// What to say of an unknown name, where there is better advice than the nearest spelling.
     pub advice: fn(&str) -> Option<String>,

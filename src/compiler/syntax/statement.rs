@@ -1,7 +1,7 @@
 //! Statements: assignments, and `if` in the forms that different languages give it.
 
 use super::expression::{Parser, Within};
-use super::tokens::{Kind, fault};
+use super::tokens::{TokenKind, fault};
 use super::tree::{Expr, Statement, Z};
 use crate::base::error::Result;
 use crate::compiler::library::Operator;
@@ -47,7 +47,7 @@ impl Parser<'_> {
     }
 
     fn keyword(&self) -> Option<&'static str> {
-        if let Kind::Name(name) = self.peek(0) { self.scope.keyword(name) } else { None }
+        if let TokenKind::Name(name) = self.peek(0) { self.scope.keyword(name) } else { None }
     }
 
     fn take_keyword(&mut self, keywords: &[&str]) -> bool {
@@ -59,12 +59,12 @@ impl Parser<'_> {
 
     fn skips_to_end_of_block(&mut self) -> bool {
         while self.take(";") || self.take(",") {}
-        matches!(self.peek(0), Kind::End | Kind::Symbol("}"))
+        matches!(self.peek(0), TokenKind::End | TokenKind::Symbol("}"))
             || self.keyword().is_some_and(|keyword| !matches!(keyword, "if" | "then"))
     }
 
     fn expect_end_of_statement(&self) -> Result<()> {
-        let is_marked = matches!(self.peek(0), Kind::End | Kind::Symbol(";" | "," | "}"));
+        let is_marked = matches!(self.peek(0), TokenKind::End | TokenKind::Symbol(";" | "," | "}"));
         if is_marked || self.tokens[0].starts_line || self.keyword().is_some() {
             Ok(())
         } else if self.is_at_assignment() {
@@ -79,9 +79,9 @@ impl Parser<'_> {
         let mut depth = 0;
         for token in &self.tokens[1..] {
             match token.kind {
-                Kind::Symbol("(") => depth += 1,
-                Kind::Symbol(")") => depth -= 1,
-                Kind::Symbol(",") if depth == 1 => return true,
+                TokenKind::Symbol("(") => depth += 1,
+                TokenKind::Symbol(")") => depth -= 1,
+                TokenKind::Symbol(",") if depth == 1 => return true,
                 _ => {}
             }
             if depth <= 0 {
@@ -92,7 +92,7 @@ impl Parser<'_> {
     }
 
     fn assignment(&mut self) -> Result<Expr> {
-        let (Kind::Name(name), Kind::Symbol(symbol), true) =
+        let (TokenKind::Name(name), TokenKind::Symbol(symbol), true) =
             (self.peek(0), self.peek(1), self.is_at_assignment())
         else {
             return self.expression();
@@ -119,7 +119,7 @@ impl Parser<'_> {
     fn conditional(&mut self) -> Result<Statement> {
         let offset = self.advance();
         let condition = self.expression()?;
-        if self.peek(0) == Kind::Symbol("=") {
+        if self.peek(0) == TokenKind::Symbol("=") {
             return Err(self.unexpected());
         }
         let _ = self.take_keyword(&["then"]) || self.take(":");
@@ -127,7 +127,7 @@ impl Parser<'_> {
         let mut longest = then.len();
 
         let is_else_if = self.keyword() == Some("else")
-            && matches!(self.peek(1), Kind::Name(name) if self.scope.keyword(name) == Some("if"))
+            && matches!(self.peek(1), TokenKind::Name(name) if self.scope.keyword(name) == Some("if"))
             && !self.tokens[1].starts_line;
         if is_else_if {
             self.advance();
@@ -149,7 +149,7 @@ impl Parser<'_> {
 
     /// A branch's statements, and whether they were in braces.
     fn branch(&mut self) -> Result<(Vec<Statement>, bool)> {
-        if self.peek(0) == Kind::Symbol("{") {
+        if self.peek(0) == TokenKind::Symbol("{") {
             return Ok((self.enclosed(Within::Statements, "}", Self::statements)?, true));
         } else if self.skips_to_end_of_block() {
             return Err(self.fault("expected a statement"));

@@ -2,14 +2,14 @@
 
 use super::expression::{Parser, Within};
 use super::scope::{Dialect, Scope};
-use super::tokens::{Kind, Token, name_len, tokens};
+use super::tokens::{Token, TokenKind, name_len, tokens};
 use super::tree::Expr;
 use crate::base::error::{Error, Result};
 use crate::base::text::excerpt;
 
 /// A text that is one expression.
 pub fn parse(source: &str, scope: &Scope) -> Result<Expr> {
-    Text::cut(source, |_| None)?.read(scope, |parser| parser.expression())
+    Text::tokenize(source, |_| None)?.read(scope, |parser| parser.expression())
 }
 
 /// Splits the `NAME=VALUE` of a `--param`.
@@ -29,9 +29,9 @@ pub struct Text<'a> {
 
 impl<'a> Text<'a> {
     /// `own_token` is offered the rest of the text first, and may take a token of some length.
-    pub fn cut(
+    pub fn tokenize(
         source: &'a str,
-        own_token: impl Fn(&'a str) -> Option<(usize, Kind<'a>)>,
+        own_token: impl Fn(&'a str) -> Option<(usize, TokenKind<'a>)>,
     ) -> Result<Self> {
         Ok(Self { source, tokens: tokens(source, &own_token)? })
     }
@@ -39,7 +39,9 @@ impl<'a> Text<'a> {
     /// The names that are given values.
     pub fn assigned(&self) -> impl Iterator<Item = &'a str> {
         self.tokens.windows(2).filter_map(|pair| match (pair[0].kind, pair[1].kind) {
-            (Kind::Name(name), Kind::Symbol("=" | "+=" | "-=" | "*=" | "/=")) => Some(name),
+            (TokenKind::Name(name), TokenKind::Symbol("=" | "+=" | "-=" | "*=" | "/=")) => {
+                Some(name)
+            }
             _ => None,
         })
     }
@@ -59,21 +61,22 @@ impl<'a> Text<'a> {
         let mut parser =
             Parser { source: self.source, scope, tokens: &self.tokens, within, nesting: 0 };
         let result = rule(&mut parser)?;
-        if parser.peek(0) == Kind::End { Ok(result) } else { Err(parser.unexpected()) }
+        if parser.peek(0) == TokenKind::End { Ok(result) } else { Err(parser.unexpected()) }
     }
 
     /// Reads `cz` as c times z, and `2j` as `2i`, where they mean nothing else.
     fn split_products(&mut self, scope: &Scope) {
         let mut split: Vec<Token> = Vec::new();
         for &token in &self.tokens {
-            let follows_number = matches!(split.last(), Some(Token { kind: Kind::Number(_), .. }));
+            let follows_number =
+                matches!(split.last(), Some(Token { kind: TokenKind::Number(_), .. }));
             match token.kind {
-                Kind::Name("j") if follows_number && !scope.knows("j") && scope.knows("i") => {
-                    split.push(Token { kind: Kind::Name("i"), ..token });
+                TokenKind::Name("j") if follows_number && !scope.knows("j") && scope.knows("i") => {
+                    split.push(Token { kind: TokenKind::Name("i"), ..token });
                 }
-                Kind::Name(name) if !scope.knows(name) && is_product(name, scope) => {
+                TokenKind::Name(name) if !scope.knows(name) && is_product(name, scope) => {
                     split.extend(name.char_indices().map(|(at, letter)| Token {
-                        kind: Kind::Name(&name[at..at + letter.len_utf8()]),
+                        kind: TokenKind::Name(&name[at..at + letter.len_utf8()]),
                         offset: token.offset + at,
                         starts_line: token.starts_line && at == 0,
                     }));
@@ -85,8 +88,8 @@ impl<'a> Text<'a> {
     }
 }
 
-/// A longer run of letters is more likely a misspelling. So is one with the step's number in it,
-/// or with nothing but constants.
+/// Whether an unknown name is a product of up to three one-letter names. A longer name is more
+/// likely a misspelling, and so is one with the step's number in it, or with only constants.
 fn is_product(name: &str, scope: &Scope) -> bool {
     let factors = || name.chars().map(|letter| scope.value(&letter.to_string()));
     name.chars().count() <= 3

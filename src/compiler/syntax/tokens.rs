@@ -8,11 +8,11 @@ use crate::base::text::{line_of, pointing_at};
 const MAX_TOKENS: usize = 2000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kind<'a> {
+pub enum TokenKind<'a> {
     /// Decimal digits, or hexadecimal or binary ones after `0x` or `0b`.
     Number(&'a str),
     Name(&'a str),
-    /// z with an index, this many steps after the nth, which only a front end can name.
+    /// z with the index n + this, like `z_{n+1}`. A front end turns it into a name before parsing.
     Indexed(i32),
     Symbol(&'static str),
     /// An exponent written like `⁻²`.
@@ -22,7 +22,7 @@ pub enum Kind<'a> {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Token<'a> {
-    pub kind: Kind<'a>,
+    pub kind: TokenKind<'a>,
     pub offset: usize,
     pub starts_line: bool,
 }
@@ -84,10 +84,10 @@ pub fn fault(source: &str, offset: usize, message: impl std::fmt::Display) -> Er
     pointing_at(line, offset - start, message).at(format_args!("line {}", line_of(source, offset)))
 }
 
-/// The tokens, ending with [`Kind::End`].
+/// The tokens, ending with [`TokenKind::End`].
 pub(super) fn tokens<'a>(
     source: &'a str,
-    own_token: &dyn Fn(&'a str) -> Option<(usize, Kind<'a>)>,
+    own_token: &dyn Fn(&'a str) -> Option<(usize, TokenKind<'a>)>,
 ) -> Result<Vec<Token<'a>>> {
     let (mut tokens, mut offset, mut starts_line) = (Vec::new(), 0, false);
     while let Some(first) = source[offset..].chars().next() {
@@ -106,32 +106,32 @@ pub(super) fn tokens<'a>(
         let Some((len, kind)) = token.or_else(|| word(rest)) else {
             return Err(fault(source, offset, format_args!("`{first}` has no meaning here")));
         };
-        if kind != Kind::Symbol("") {
+        if kind != TokenKind::Symbol("") {
             tokens.push(Token { kind, offset, starts_line: std::mem::take(&mut starts_line) });
         }
         offset += len;
     }
-    tokens.push(Token { kind: Kind::End, offset: source.trim_end().len(), starts_line });
+    tokens.push(Token { kind: TokenKind::End, offset: source.trim_end().len(), starts_line });
     Ok(tokens)
 }
 
-fn symbol(text: &str) -> Option<(usize, Kind<'_>)> {
+fn symbol(text: &str) -> Option<(usize, TokenKind<'_>)> {
     let mut known = SPELLINGS.iter().copied().chain(SYMBOLS.map(|symbol| (symbol, symbol)));
     let (spelling, plain) = known.find(|(spelling, _)| text.starts_with(spelling))?;
-    Some((spelling.len(), Kind::Symbol(plain)))
+    Some((spelling.len(), TokenKind::Symbol(plain)))
 }
 
 /// A number or a name.
-fn word(text: &str) -> Option<(usize, Kind<'_>)> {
+fn word(text: &str) -> Option<(usize, TokenKind<'_>)> {
     match (number_len(text), name_len(text)) {
         (0, 0) => None,
         (0, len) => Some(match &text[..len] {
-            "and" => (len, Kind::Symbol("&&")),
-            "or" => (len, Kind::Symbol("or")),
-            "not" => (len, Kind::Symbol("not")),
-            name => (len, Kind::Name(name)),
+            "and" => (len, TokenKind::Symbol("&&")),
+            "or" => (len, TokenKind::Symbol("or")),
+            "not" => (len, TokenKind::Symbol("not")),
+            name => (len, TokenKind::Name(name)),
         }),
-        (len, _) => Some((len, Kind::Number(&text[..len]))),
+        (len, _) => Some((len, TokenKind::Number(&text[..len]))),
     }
 }
 
@@ -156,7 +156,7 @@ fn number_len(text: &str) -> usize {
     Some(run(digits, u8::is_ascii_digit)).filter(|&end| end > digits).unwrap_or(mantissa)
 }
 
-/// The value of a [`Kind::Number`], whose exponent may have a typeset minus.
+/// The value of a [`TokenKind::Number`], whose exponent may have a typeset minus.
 pub(super) fn number(text: &str) -> Option<Decimal> {
     let prefixed = |prefix, radix| Some(u64::from_str_radix(text.strip_prefix(prefix)?, radix));
     match prefixed("0x", 16).or(prefixed("0b", 2)) {
@@ -165,12 +165,12 @@ pub(super) fn number(text: &str) -> Option<Decimal> {
     }
 }
 
-fn superscript(text: &str) -> Option<(usize, Kind<'_>)> {
+fn superscript(text: &str) -> Option<(usize, TokenKind<'_>)> {
     let digit = |c| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().position(|digit| digit == c);
     let unsigned = text.strip_prefix('⁻').unwrap_or(text);
     let after = unsigned.trim_start_matches(|c| digit(c).is_some());
     let digits = unsigned.chars().map_while(digit).map(|digit| digit as f64);
     let size = digits.reduce(|number, digit| 10.0 * number + digit)?;
     let exponent = if unsigned.len() < text.len() { -size } else { size };
-    Some((text.len() - after.len(), Kind::Superscript(exponent)))
+    Some((text.len() - after.len(), TokenKind::Superscript(exponent)))
 }

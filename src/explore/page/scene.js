@@ -44,9 +44,9 @@ export function edited(menu, scene, changes) {
  * @param {View} view
  * @returns {Scene}
  */
-export function lookingAt({ figure, options }, { center, zoom, lasting }) {
+export function lookingAt({ figure, options }, { center, zoom, pinned }) {
   const rest = only(options, (name) => name !== "span" && name !== "fit");
-  return { figure, options: { ...lasting, ...rest, center, zoom }, measured: {} };
+  return { figure, options: { ...pinned, ...rest, center, zoom }, measured: {} };
 }
 
 /**

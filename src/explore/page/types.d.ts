@@ -53,7 +53,7 @@ export interface View {
   frame: Pair;
   poster: Pair;
   /** Measured values that must not change when the view does. */
-  lasting: Texts;
+  pinned: Texts;
 }
 
 /** A scene that the server has accepted, and what it made of it. */

@@ -10,7 +10,7 @@ pub type Batch = [i64; BATCH];
 
 /// One step of a stack machine. Whole numbers need all 64 bits, which the compiler's floats lack.
 #[derive(Clone, Copy)]
-enum Op {
+enum Instruction {
     X,
     Y,
     Constant(i64),
@@ -20,7 +20,7 @@ enum Op {
     Choice,
 }
 
-pub struct Test(Vec<Op>);
+pub struct Test(Vec<Instruction>);
 
 impl Test {
     /// `side` is the value of `n`.
@@ -37,20 +37,22 @@ impl Test {
         let not_whole = || fault(text, offset, "this is not a whole number under 2^63");
         let (op, operands) = match expr {
             Expr::Literal(value) => {
-                (Op::Constant(value.to_whole().ok_or_else(not_whole)?), &[][..])
+                (Instruction::Constant(value.to_whole().ok_or_else(not_whole)?), &[][..])
             }
-            Expr::Number(value) => (Op::Constant(value.re as i64), &[][..]),
-            Expr::Variable(name) => (if name == "x" { Op::X } else { Op::Y }, &[][..]),
+            Expr::Number(value) => (Instruction::Constant(value.re as i64), &[][..]),
+            Expr::Variable(name) => {
+                (if name == "x" { Instruction::X } else { Instruction::Y }, &[][..])
+            }
             Expr::Call(function @ (Abs | Negate | Not | Sign | Square), operand) => {
-                (Op::Call(*function), std::slice::from_ref(&**operand))
+                (Instruction::Call(*function), std::slice::from_ref(&**operand))
             }
             Expr::Binary(operator, sides)
                 if ![Operator::Atan2, Operator::Complex].contains(operator) =>
             {
-                (Op::Binary(*operator), &sides[..])
+                (Instruction::Binary(*operator), &sides[..])
             }
-            Expr::Bitwise(operator, operands) => (Op::Bitwise(*operator), &operands[..]),
-            Expr::Choice(parts) => (Op::Choice, &parts[..]),
+            Expr::Bitwise(operator, operands) => (Instruction::Bitwise(*operator), &operands[..]),
+            Expr::Choice(parts) => (Instruction::Choice, &parts[..]),
             _ => {
                 return Err(fault(
                     text,
@@ -74,23 +76,27 @@ impl Test {
         stack.clear();
         dispatch!(level, |simd| for &op in &self.0 {
             match (op, &mut stack[..]) {
-                (Op::X, _) => stack.push(*x),
-                (Op::Y, _) => stack.push(*y),
-                (Op::Constant(value), _) => stack.push([value; BATCH]),
-                (Op::Call(Function::Abs), [.., a]) => each(a, x, |a, _| a.wrapping_abs()),
-                (Op::Call(Function::Negate), [.., a]) => each(a, x, |a, _| a.wrapping_neg()),
-                (Op::Call(Function::Not), [.., a]) => each(a, x, |a, _| (a == 0).into()),
-                (Op::Call(Function::Sign), [.., a]) => each(a, x, |a, _| a.signum()),
-                (Op::Call(Function::Square), [.., a]) => each(a, x, |a, _| a.wrapping_mul(a)),
-                (Op::Bitwise(BitOperator::PopCount), [.., a]) => {
+                (Instruction::X, _) => stack.push(*x),
+                (Instruction::Y, _) => stack.push(*y),
+                (Instruction::Constant(value), _) => stack.push([value; BATCH]),
+                (Instruction::Call(Function::Abs), [.., a]) => each(a, x, |a, _| a.wrapping_abs()),
+                (Instruction::Call(Function::Negate), [.., a]) => {
+                    each(a, x, |a, _| a.wrapping_neg())
+                }
+                (Instruction::Call(Function::Not), [.., a]) => each(a, x, |a, _| (a == 0).into()),
+                (Instruction::Call(Function::Sign), [.., a]) => each(a, x, |a, _| a.signum()),
+                (Instruction::Call(Function::Square), [.., a]) => {
+                    each(a, x, |a, _| a.wrapping_mul(a))
+                }
+                (Instruction::Bitwise(BitOperator::PopCount), [.., a]) => {
                     each(a, x, |a, _| a.count_ones().into())
                 }
-                (Op::Bitwise(BitOperator::Not), [.., a]) => each(a, x, |a, _| !a),
-                (Op::Binary(_) | Op::Bitwise(_), [.., a, b]) => {
+                (Instruction::Bitwise(BitOperator::Not), [.., a]) => each(a, x, |a, _| !a),
+                (Instruction::Binary(_) | Instruction::Bitwise(_), [.., a, b]) => {
                     combine(op, a, b);
                     stack.truncate(stack.len() - 1);
                 }
-                (Op::Choice, [.., condition, a, b]) => {
+                (Instruction::Choice, [.., condition, a, b]) => {
                     for (condition, (a, b)) in condition.iter_mut().zip(a.iter().zip(b)) {
                         *condition = if *condition != 0 { *a } else { *b };
                     }
@@ -112,8 +118,8 @@ fn each(a: &mut Batch, b: &Batch, operation: impl Fn(i64, i64) -> i64) {
 
 /// Arithmetic wraps, and every operation has a value: x / 0 is 0, and x % 0 is x.
 #[inline(always)]
-fn combine(op: Op, a: &mut Batch, b: &Batch) {
-    use Op::{Binary, Bitwise};
+fn combine(op: Instruction, a: &mut Batch, b: &Batch) {
+    use Instruction::{Binary, Bitwise};
     match op {
         Binary(Operator::Or) => each(a, b, |a, b| (a | b != 0).into()),
         Binary(Operator::And) => each(a, b, |a, b| (a != 0 && b != 0).into()),

@@ -8,9 +8,9 @@ use std::ops::{Index, IndexMut};
 
 /// One channel's value for every point, and [`PADDING`] spare places after the last.
 #[derive(Clone, Default)]
-pub struct Column(Vec<f64>);
+pub struct ChannelValues(Vec<f64>);
 
-impl Column {
+impl ChannelValues {
     #[inline(always)]
     pub fn get(&self, index: usize) -> f64 {
         self.0[index]
@@ -85,21 +85,21 @@ pub struct Samples {
     pub len: usize,
     /// The engine sets this, since only it knows how its orbits grow.
     pub smoothing: Smoothing,
-    columns: [Column; Channel::ALL.len()],
+    columns: [ChannelValues; Channel::ALL.len()],
 }
 
 impl Index<Channel> for Samples {
-    type Output = Column;
+    type Output = ChannelValues;
 
     #[inline(always)]
-    fn index(&self, channel: Channel) -> &Column {
+    fn index(&self, channel: Channel) -> &ChannelValues {
         &self.columns[channel as usize]
     }
 }
 
 impl IndexMut<Channel> for Samples {
     #[inline(always)]
-    fn index_mut(&mut self, channel: Channel) -> &mut Column {
+    fn index_mut(&mut self, channel: Channel) -> &mut ChannelValues {
         &mut self.columns[channel as usize]
     }
 }

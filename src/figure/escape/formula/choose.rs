@@ -1,8 +1,8 @@
 //! Settles a typed formula's options: where its orbits start, and how they stop.
 
-use super::critical::{self, Choice};
+use super::critical::{self, CriticalPoint};
 use super::iteration::{Endings, Iteration};
-use super::typed::{PARAMETER, Reader, Texts};
+use super::typed::{FormulaReader, PARAMETER, Texts};
 use crate::base::context::{Context, Worker};
 use crate::base::error::{Result, refuse};
 use crate::base::geometry::direction;
@@ -32,7 +32,7 @@ pub fn iteration(
     context: &Context,
 ) -> Result<Arc<Iteration>> {
     let params = settings.param.clone().unwrap_or_default();
-    let reader = Reader::new(&params)?;
+    let reader = FormulaReader::new(&params)?;
     let formula = read(&reader, settings)?;
     let sets_start = formula.init.iter().any(|statement| statement.assigns(Z));
     let (start, mut remark) = match &settings.start {
@@ -40,7 +40,7 @@ pub fn iteration(
         None if sets_start => ("0".into(), None),
         None => choose_start(&formula)?,
     };
-    let in_parameter_plane = started(&formula, reader.start(&start)?, Expr::Pixel)?;
+    let in_parameter_plane = recurrence_from(&formula, reader.start(&start)?, Expr::Pixel)?;
     if julia.is_some() || sets_start {
         remark = None;
     } else {
@@ -66,7 +66,7 @@ pub fn iteration(
     }
     let tolerance = converges.then(|| *settings.tolerance.get_or_insert(DEFAULT_TOLERANCE));
     let recurrence = match julia {
-        Some(c) => started(&formula, Expr::Pixel, Expr::Number(c))?,
+        Some(c) => recurrence_from(&formula, Expr::Pixel, Expr::Number(c))?,
         None => in_parameter_plane,
     };
     let escapes = matches!(settings.stop, Some(Stop::Escape | Stop::Both));
@@ -75,23 +75,26 @@ pub fn iteration(
 
 /// The iteration of an expression in z and c, from zero until it escapes.
 pub fn plain_iteration(step: &str, julia: Option<Cx>) -> Result<Arc<Iteration>> {
-    let formula = Reader::new(&[])?.formula(Texts { step, init: None, condition: None })?;
+    let formula = FormulaReader::new(&[])?.formula(Texts { step, init: None, condition: None })?;
     let (z, c) = julia.map_or((Expr::real(0.0), Expr::Pixel), |c| (Expr::Pixel, Expr::Number(c)));
-    Ok(Iteration::new(started(&formula, z, c)?, ESCAPING))
+    Ok(Iteration::new(recurrence_from(&formula, z, c)?, ESCAPING))
 }
 
 /// z₀ from c, for a kernel of a program's own.
 pub fn start_map(start: Option<&str>) -> Result<Map> {
-    let start = Reader::new(&[])?.start(start.unwrap_or("0"))?;
-    let recurrence = started(&Formula::default(), start, Expr::Pixel)?;
+    let start = FormulaReader::new(&[])?.start(start.unwrap_or("0"))?;
+    let recurrence = recurrence_from(&Formula::default(), start, Expr::Pixel)?;
     Ok(Map::new(recurrence.first_z(), Backend::interpreter()))
 }
 
-/// Where orbits started before critical points were looked for.
+/// The default start in scenes of `version = 1`, which ignores critical points.
 pub fn former_start(settings: &Settings) -> Result<&'static str> {
     let params = settings.param.clone().unwrap_or_default();
-    let recurrence =
-        started(&read(&Reader::new(&params)?, settings)?, Expr::real(0.0), Expr::Pixel)?;
+    let recurrence = recurrence_from(
+        &read(&FormulaReader::new(&params)?, settings)?,
+        Expr::real(0.0),
+        Expr::Pixel,
+    )?;
     Ok(if uses_pixel(&recurrence) && !critical::is_stuck_at_zero(&recurrence) {
         "0"
     } else {
@@ -99,7 +102,7 @@ pub fn former_start(settings: &Settings) -> Result<&'static str> {
     })
 }
 
-fn read(reader: &Reader, settings: &Settings) -> Result<Formula> {
+fn read(reader: &FormulaReader, settings: &Settings) -> Result<Formula> {
     let (init, condition) = (settings.init.as_deref(), settings.r#while.as_deref());
     let formula = reader.formula(Texts { step: settings.required_formula()?, init, condition })?;
     if settings.start.is_some() && formula.init.iter().any(|statement| statement.assigns(Z)) {
@@ -108,7 +111,8 @@ fn read(reader: &Reader, settings: &Settings) -> Result<Formula> {
     Ok(formula)
 }
 
-fn started(formula: &Formula, z: Expr, c: Expr) -> Result<Recurrence> {
+/// The formula with these first values of z and c.
+fn recurrence_from(formula: &Formula, z: Expr, c: Expr) -> Result<Recurrence> {
     let mut formula = formula.clone();
     formula.init.splice(..0, [Statement::assign(Z, z), Statement::assign(PARAMETER, c)]);
     Recurrence::new(&formula)
@@ -123,29 +127,30 @@ fn uses_pixel(recurrence: &Recurrence) -> bool {
 
 /// The start, and what to tell the user unless it is the usual one.
 fn choose_start(formula: &Formula) -> Result<(String, Option<String>)> {
-    let recurrence = started(formula, Expr::real(0.0), Expr::Pixel)?;
+    let recurrence = recurrence_from(formula, Expr::real(0.0), Expr::Pixel)?;
     if !uses_pixel(&recurrence) {
         // With nothing else to vary, the pixel is z₀.
         return Ok((PARAMETER.into(), None));
     }
     let (start, remark) = match critical::choose(&recurrence) {
-        Choice::Critical(start) if start == "0" => return Ok((start, None)),
-        Choice::Critical(start) => {
+        CriticalPoint::Found(start) if start == "0" => return Ok((start, None)),
+        CriticalPoint::Found(start) => {
             (start.clone(), format!("orbits start at the critical point {start}"))
         }
         _ if critical::is_stuck_at_zero(&recurrence) => {
             (PARAMETER.into(), "the formula does nothing with z = 0, so orbits start at c".into())
         }
-        Choice::Elusive => {
+        CriticalPoint::NoClosedForm => {
             ("0".into(), "no critical point has a simple form, so orbits start at 0".into())
         }
-        Choice::None => return Ok(("0".into(), None)),
+        CriticalPoint::None => return Ok(("0".into(), None)),
     };
     Ok((start, Some(remark)))
 }
 
-/// Convergence is coloured if it is what happens far from the origin, where a picture would
-/// otherwise be blank. The bulbs of a polynomial's set converge too, but they are the figure.
+/// Stops on convergence if most orbits far from the origin converge, since the picture would
+/// otherwise be blank. Nearer points are not tried: orbits converge in the bulbs of a polynomial's
+/// set too, and those should be drawn as its inside.
 fn choose_stop(recurrence: &Recurrence, worker: &Worker) -> Stop {
     let far_points = [9.0, 300.0, 1e4].into_iter().flat_map(ring);
     let endings = Endings { tolerance: Some(DEFAULT_TOLERANCE), ..ESCAPING };
@@ -172,12 +177,12 @@ fn ring(radius: f64) -> impl Iterator<Item = Cx> {
     (0..16).map(move |i| direction(5.0 + 22.5 * f64::from(i)).scale(radius))
 }
 
-/// The share of some pixels whose orbits end in a way that `counts`.
+/// The share of some pixels whose orbits end, and that `is_counted` accepts.
 fn share_ending(
     iteration: &Iteration,
     pixels: impl Iterator<Item = Cx>,
     worker: &Worker,
-    counts: fn(&Samples, usize) -> bool,
+    is_counted: fn(&Samples, usize) -> bool,
 ) -> f64 {
     let padded = pixels.chain([Cx::ZERO; PADDING]);
     let (x, y): (Vec<f64>, Vec<f64>) = padded.map(|pixel| (pixel.re, pixel.im)).unzip();
@@ -186,7 +191,8 @@ fn share_ending(
     let batch = Batch { setup, points, workspace, worker, start: None };
     dispatch!(worker.level, |simd| iteration.sample(simd, batch));
     let samples = &workspace.samples;
-    let ends =
-        |&index: &usize| samples[Channel::Count].get(index).is_finite() && counts(samples, index);
+    let ends = |&index: &usize| {
+        samples[Channel::Count].get(index).is_finite() && is_counted(samples, index)
+    };
     (0..points.len()).filter(ends).count() as f64 / points.len() as f64
 }

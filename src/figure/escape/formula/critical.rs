@@ -15,11 +15,11 @@ const TRIALS: [Cx; 3] = [Cx::new(0.3, 0.4), Cx::new(-1.1, 0.7), Cx::new(0.83, -1
 const CLOSE: f64 = 1e-7;
 const MAX_ROOT_ORDER: u32 = 16;
 
-pub enum Choice {
+pub enum CriticalPoint {
     /// A critical point, or its image: the text of an expression in c.
-    Critical(String),
+    Found(String),
     /// The map has critical points, but none that can be written down.
-    Elusive,
+    NoClosedForm,
     /// There are none, or the formula has no complex derivative.
     None,
 }
@@ -37,14 +37,15 @@ fn is_stuck(map: &Map, start: impl Fn(Cx) -> Cx) -> bool {
     })
 }
 
-/// `recurrence` has the pixel as c.
-pub fn choose(recurrence: &Recurrence) -> Choice {
+/// Finds a critical point numerically for a few values of c, and fits a closed form to it. In
+/// `recurrence`, c is the pixel.
+pub fn choose(recurrence: &Recurrence) -> CriticalPoint {
     let Some(search) = recurrence.is_memoryless().then(|| Search::new(recurrence)).flatten() else {
-        return Choice::None;
+        return CriticalPoint::None;
     };
-    let zero = Point { slope: Cx::ZERO, offset: Cx::ZERO, order: 1 };
+    let zero = ClosedForm { slope: Cx::ZERO, offset: Cx::ZERO, order: 1 };
     if search.is_critical(&zero) && search.is_free(&zero) {
-        return Choice::Critical("0".into());
+        return CriticalPoint::Found("0".into());
     }
     let found = search.points(TRIALS[0]);
     let leads_to_zero = |c: Cx| {
@@ -55,24 +56,25 @@ pub fn choose(recurrence: &Recurrence) -> Choice {
     };
     let usable = found.iter().filter_map(|&z| search.fit(z)).filter(|point| search.is_free(point));
     match usable.min_by_key(|point| (point.slope != Cx::ZERO, point.order)) {
-        Some(point) if point.slope == Cx::ZERO => Choice::Critical(point.text()),
+        Some(point) if point.slope == Cx::ZERO => CriticalPoint::Found(point.text()),
         _ if search.is_free(&zero) && TRIALS.into_iter().all(leads_to_zero) => {
-            Choice::Critical("0".into())
+            CriticalPoint::Found("0".into())
         }
-        Some(point) => Choice::Critical(point.text()),
-        None if found.is_empty() => Choice::None,
-        None => Choice::Elusive,
+        Some(point) => CriticalPoint::Found(point.text()),
+        None if found.is_empty() => CriticalPoint::None,
+        None => CriticalPoint::NoClosedForm,
     }
 }
 
-/// A root of `slope · c + offset`; a negative order makes it the root's reciprocal.
-struct Point {
+/// A critical point as a function of c: (`slope`·c + `offset`)^(1/`order`). The order may be
+/// negative.
+struct ClosedForm {
     slope: Cx,
     offset: Cx,
     order: i32,
 }
 
-impl Point {
+impl ClosedForm {
     fn at(&self, c: Cx) -> Cx {
         let graph = Graph::new(Domain::Complex);
         let base = graph.number(self.slope.mul_add(c, self.offset));
@@ -104,10 +106,10 @@ impl Point {
 
 struct Search {
     map: Map,
-    /// A step of Newton's method towards a zero of the derivative. It is taken on the derivative
-    /// over its own, whose zeros are simple.
+    /// A step of Newton's method towards a zero of f′. The method is applied to f′/f″, whose zeros
+    /// are all simple, so it converges quickly at a multiple zero too.
     step: Map,
-    slope: Map,
+    derivative: Map,
 }
 
 impl Search {
@@ -120,13 +122,14 @@ impl Search {
         if map.graph.needed_until([map.id], is_constant).len() > MAX_NODES {
             return None;
         }
-        fn over_slope(value: Value) -> Option<Value> {
+        fn newton_step(value: Value) -> Option<Value> {
             Some(value / value.derivative(ORBIT)?)
         }
-        let slope = map.derivative(ORBIT)?;
-        let step = over_slope(over_slope(slope)?)?;
-        let [map, step, slope] = [map, step, slope].map(|it| Map::new(it, Backend::interpreter()));
-        Some(Self { map, step, slope })
+        let derivative = map.derivative(ORBIT)?;
+        let step = newton_step(newton_step(derivative)?)?;
+        let [map, step, derivative] =
+            [map, step, derivative].map(|it| Map::new(it, Backend::interpreter()));
+        Some(Self { map, step, derivative })
     }
 
     /// The critical point that is found from `z`.
@@ -144,10 +147,11 @@ impl Search {
         self.is_flat_at(z, c).then_some(z)
     }
 
-    /// A derivative that merely fades, like that of eᶻ, is as small nearby.
+    /// Whether the derivative is zero at `z`. It must be far smaller there than nearby, or a
+    /// derivative that only fades, like that of eᶻ, would pass.
     fn is_flat_at(&self, z: Cx, c: Cx) -> bool {
         let nearby = z + Cx::new(0.008, 0.006).scale(z.taxicab().clamp(1e-3, 1.0));
-        let [here, nearby] = [z, nearby].map(|z| self.slope.evaluate(z, c).taxicab());
+        let [here, nearby] = [z, nearby].map(|z| self.derivative.evaluate(z, c).taxicab());
         here < 1e-5 * nearby && nearby.is_finite()
     }
 
@@ -165,8 +169,9 @@ impl Search {
         points
     }
 
-    /// A closed form for the critical point that is `z` at the first trial, from how it moves.
-    fn fit(&self, z: Cx) -> Option<Point> {
+    /// Follows the critical point `z` of the first trial as c moves a little, and finds the power
+    /// of it that is linear in c.
+    fn fit(&self, z: Cx) -> Option<ClosedForm> {
         let (mut moved, mut c) = (z, TRIALS[0]);
         for _ in 0..4 {
             c = c + Cx::new(0.03, 0.01);
@@ -177,18 +182,18 @@ impl Search {
             let [a, b] = [z, moved].map(|z| z.powi(order.unsigned_abs()));
             let [a, b] = if order < 0 { [Cx::ONE / a, Cx::ONE / b] } else { [a, b] };
             let slope = (b - a) / (c - TRIALS[0]);
-            Point { slope: tidy(slope), offset: tidy(a - slope * TRIALS[0]), order }
+            ClosedForm { slope: tidy(slope), offset: tidy(a - slope * TRIALS[0]), order }
         });
         candidates
             .find(|point| (point.order == 1 || point.slope != Cx::ZERO) && self.is_critical(point))
     }
 
-    fn is_critical(&self, point: &Point) -> bool {
+    fn is_critical(&self, point: &ClosedForm) -> bool {
         TRIALS.into_iter().all(|c| self.is_flat_at(point.at(c), c))
     }
 
     /// Whether its orbit depends on c, rather than falling on a fixed point or a pole.
-    fn is_free(&self, point: &Point) -> bool {
+    fn is_free(&self, point: &ClosedForm) -> bool {
         let image = |c| self.map.evaluate(point.at(c), c);
         let lands_on_zero = TRIALS.into_iter().all(|c| image(c).taxicab() < CLOSE * CLOSE);
         !is_stuck(&self.map, |c| point.at(c))

@@ -1,6 +1,6 @@
 //! Newton's method: its map, and what must be known of a function's roots to draw it.
 
-use super::typed::Reader;
+use super::typed::FormulaReader;
 use crate::base::error::{Result, refuse};
 use crate::base::geometry::direction;
 use crate::base::number::Cx;
@@ -12,7 +12,7 @@ use crate::compiler::{Map, Recurrence};
 /// At a simple root, the step after one this small is near 1e-14: still above the rounding noise,
 /// which keeps the smooth count smooth.
 pub const SIMPLE_TOLERANCE: f64 = 1e-7;
-/// A function with more has infinitely many, as far as a frame is concerned.
+/// A function with more roots is framed as if it had infinitely many.
 const MAX_ROOTS: usize = 64;
 
 #[derive(Clone, Copy, Debug)]
@@ -23,18 +23,18 @@ pub struct Root {
 
 /// z → z − f(z)/f′(z), from the pixel.
 pub fn recurrence(function: &str, params: &[String]) -> Result<Recurrence> {
-    let reader = Reader::new(params)?;
+    let reader = FormulaReader::new(params)?;
     let [init, step] =
         [Expr::Pixel, reader.function(function)?].map(|it| vec![Statement::assign(Z, it)]);
     let mut recurrence = Recurrence::new(&Formula { init, step, ..reader.blank() })?;
     let function = recurrence.next_z();
-    let Some(slope) = function.derivative(ORBIT) else {
+    let Some(derivative) = function.derivative(ORBIT) else {
         refuse!("Newton's method needs a complex derivative, which abs, arg, conj, re and im lack");
     };
-    if slope.nearest() == Some(Cx::ZERO) {
+    if derivative.nearest() == Some(Cx::ZERO) {
         refuse!("Newton's method needs a formula that depends on z, like 'z^3 - 1'");
     }
-    recurrence.variables[0].next = (function.graph.input(ORBIT) - function / slope).id;
+    recurrence.variables[0].next = (function.graph.input(ORBIT) - function / derivative).id;
     Ok(recurrence)
 }
 
@@ -72,6 +72,8 @@ pub fn roots(recurrence: &Recurrence) -> Vec<Root> {
     roots
 }
 
+/// The root that an orbit converges to, and its multiplicity.
+///
 /// Near a root of multiplicity m, each step is 1 − 1/m times the last, until noise sets in.
 fn destination(orbit: &[Cx]) -> Option<Root> {
     let (mut last_step, mut last_estimate, mut multiple) = (Cx::ZERO, 0.0, None);
@@ -89,7 +91,8 @@ fn destination(orbit: &[Cx]) -> Option<Root> {
         if steady_steps >= 3 && (2.0..=32.0).contains(&whole) && length < 0.01 {
             multiple = Some(Root { place: z + step.scale(whole), multiplicity: whole as u32 });
         }
-        // Roots that are merely close act as one from afar, and then part.
+        // Roots that are merely close look like one multiple root from afar, but then steps shrink
+        // fast.
         rapid_steps = if rate.taxicab() < 0.1 { rapid_steps + 1 } else { 0 };
         multiple = multiple.filter(|_| rapid_steps < 2);
         (last_step, last_estimate) = (step, whole);

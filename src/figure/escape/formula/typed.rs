@@ -4,7 +4,7 @@ use crate::base::error::{Error, Result, refuse};
 use crate::compiler::complex::Domain;
 use crate::compiler::library::Operator;
 use crate::compiler::syntax::{
-    Dialect, Expr, Formula, Kind, Parser, Scope, Statement, Text, Within, Z,
+    Dialect, Expr, Formula, Parser, Scope, Statement, Text, TokenKind, Within, Z,
 };
 use crate::compiler::syntax::{fault, name_len, split_param};
 use crate::compiler::translate::check_constants;
@@ -12,7 +12,8 @@ use crate::option::Input;
 
 /// The variable that is the pixel, unless the picture is a Julia set.
 pub const PARAMETER: &str = "c";
-/// The value of z a step ago, and where it waits during a step. Nobody can type these names.
+/// The variables for z a step ago, and for z at the start of this step. Users can't type these
+/// names.
 const PREVIOUS: &str = "z(n-1)";
 const PRESENT: &str = "z(n)";
 /// What z may be called in a formula that has no z.
@@ -27,12 +28,12 @@ pub struct Texts<'a> {
 }
 
 /// Reads formulas that share some named parameters.
-pub struct Reader<'a> {
+pub struct FormulaReader<'a> {
     params: Scope<'a>,
     values: Vec<Expr>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> FormulaReader<'a> {
     /// `params` are like `k=0.5+2i`; each may use those before it.
     pub fn new(params: &'a [String]) -> Result<Self> {
         let mut reader = Self { params: Scope::new(Dialect::Complex, []), values: Vec::new() };
@@ -62,13 +63,14 @@ impl<'a> Reader<'a> {
 
     /// The formula, which expects z and c to have been given their first values.
     pub fn formula(&self, texts: Texts) -> Result<Formula> {
-        let cut = |source: Option<_>, place: &str| {
-            source.map(|source| self.cut(source).map_err(|error| error.at(place))).transpose()
+        let tokenize = |source: Option<_>, place: &str| {
+            source.map(|source| self.tokenize(source).map_err(|error| error.at(place))).transpose()
         };
-        let mut step =
-            self.cut(texts.step).map_err(|error| error.at("in the formula").about("formula"))?;
+        let mut step = self
+            .tokenize(texts.step)
+            .map_err(|error| error.at("in the formula").about("formula"))?;
         let (mut init, mut condition) =
-            (cut(texts.init, "--init")?, cut(texts.condition, "--while")?);
+            (tokenize(texts.init, "--init")?, tokenize(texts.condition, "--while")?);
 
         let mut scope = self.scope([
             (Z, Expr::variable(Z)),
@@ -113,13 +115,14 @@ impl<'a> Reader<'a> {
     /// The function whose roots are wanted, from an expression or an equation.
     pub fn function(&self, source: &str) -> Result<Expr> {
         let read = || {
-            let (mut text, mut scope) = (self.cut(source)?, self.scope([(Z, Expr::variable(Z))]));
+            let (mut text, mut scope) =
+                (self.tokenize(source)?, self.scope([(Z, Expr::variable(Z))]));
             if let [first, second, ..] = text.tokens[..]
                 && matches!(
                     (first.kind, second.kind),
-                    (Kind::Name("y" | "f" | "p"), Kind::Symbol("="))
+                    (TokenKind::Name("y" | "f" | "p"), TokenKind::Symbol("="))
                 )
-                && !matches!(first.kind, Kind::Name(name) if scope.has(name))
+                && !matches!(first.kind, TokenKind::Name(name) if scope.has(name))
             {
                 text.tokens.drain(..2);
             }
@@ -137,7 +140,7 @@ impl<'a> Reader<'a> {
         read().map_err(|error| error.at("in the formula").about("formula"))
     }
 
-    /// Parameters hide these names.
+    /// A scope with these names and the parameters. A parameter wins if both have the same name.
     fn scope<const N: usize>(&self, names: [(&'a str, Expr); N]) -> Scope<'a> {
         let advice = |name: &str| {
             let is_letter = name.chars().count() == 1;
@@ -149,9 +152,9 @@ impl<'a> Reader<'a> {
         if scope.has(Z) { Scope { advice, ..scope } } else { scope }
     }
 
-    /// `z(n)` is a product if `n` is a parameter.
-    fn cut<'t>(&self, source: &'t str) -> Result<Text<'t>> {
-        Text::cut(source, |rest| {
+    /// Reads `z(n)` as z with an index, unless `n` is a parameter, which makes it a product.
+    fn tokenize<'t>(&self, source: &'t str) -> Result<Text<'t>> {
+        Text::tokenize(source, |rest| {
             indexed(rest).filter(|_| !self.params.has("n") || rest.starts_with("z_"))
         })
     }
@@ -182,7 +185,7 @@ impl<'a> Reader<'a> {
 
     /// An expression, or a complex number as other flags write it.
     fn value(&self, source: &str, scope: &Scope) -> Result<Expr> {
-        let expr = self.cut(source);
+        let expr = self.tokenize(source);
         let expr =
             expr.and_then(|mut text| self.expression(&mut text, scope, |it| it.expression()));
         expr.or_else(|error| {
@@ -195,8 +198,8 @@ impl<'a> Reader<'a> {
 
 /// Drops an opening like `f(x) =`, `f(z, c) =` or `z ->`, and returns its unknown.
 fn take_heading<'a>(text: &mut Text<'a>) -> Option<&'a str> {
-    use Kind::{Name, Symbol};
-    let kinds: Vec<Kind> = text.tokens.iter().take(7).map(|token| token.kind).collect();
+    use TokenKind::{Name, Symbol};
+    let kinds: Vec<TokenKind> = text.tokens.iter().take(7).map(|token| token.kind).collect();
     let (len, unknown) = match kinds[..] {
         [Name(unknown), Symbol("->"), ..] => (2, unknown),
         [Name(name), ..] if Scope::new(Dialect::Complex, []).knows(name) || name == Z => {
@@ -225,8 +228,8 @@ fn take_heading<'a>(text: &mut Text<'a>) -> Option<&'a str> {
 /// What stands for z, if z is absent and one of its usual substitutes is the only new name.
 fn other_unknown<'a>(text: &Text<'a>, scope: &Scope) -> Option<&'a str> {
     let names = text.tokens.iter().filter_map(|token| match token.kind {
-        Kind::Indexed(_) => Some(Z),
-        Kind::Name(name) => Some(name),
+        TokenKind::Indexed(_) => Some(Z),
+        TokenKind::Name(name) => Some(name),
         _ => None,
     });
     let is_unknown = |name: &&str| {
@@ -238,13 +241,14 @@ fn other_unknown<'a>(text: &Text<'a>, scope: &Scope) -> Option<&'a str> {
     unknowns.all(|name| name == first).then_some(first)
 }
 
-/// Indices count from that of the z which is assigned, be it n + 1 or n.
+/// Replaces each indexed z by the variable that it means. Indices count back from the z that is
+/// assigned, so `z_{n+1} = z_n` and `z_n = z_{n-1}` are the same.
 fn name_indices(text: &mut Text) -> Result<()> {
     let mut assigned = 1;
     for i in 0..text.tokens.len() {
-        let Kind::Indexed(index) = text.tokens[i].kind else { continue };
-        text.tokens[i].kind = Kind::Name(match assigned - index {
-            _ if text.tokens[i + 1].kind == Kind::Symbol("=") => {
+        let TokenKind::Indexed(index) = text.tokens[i].kind else { continue };
+        text.tokens[i].kind = TokenKind::Name(match assigned - index {
+            _ if text.tokens[i + 1].kind == TokenKind::Symbol("=") => {
                 assigned = index;
                 Z
             }
@@ -260,15 +264,15 @@ fn name_indices(text: &mut Text) -> Result<()> {
 }
 
 /// `z_n`, `z_{n+1}`, `z(n-1)`, `z[n]`, `zₙ₊₁` and so on.
-fn indexed(text: &str) -> Option<(usize, Kind<'_>)> {
+fn indexed(text: &str) -> Option<(usize, TokenKind<'_>)> {
     let rest = text.strip_prefix(['z', 'Z'])?;
     let subscripts = [("ₙ₊₁", 1), ("ₙ₋₁", -1), ("ₙ₋₂", -2), ("ₙ", 0)];
     if let Some((index, steps)) = subscripts.iter().find(|(index, _)| rest.starts_with(index)) {
-        return Some((1 + index.len(), Kind::Indexed(*steps)));
+        return Some((1 + index.len(), TokenKind::Indexed(*steps)));
     }
     let rest = rest.strip_prefix('_').unwrap_or(rest);
     if &rest[..name_len(rest)] == "n" {
-        return Some((text.len() - rest.len() + 1, Kind::Indexed(0)));
+        return Some((text.len() - rest.len() + 1, TokenKind::Indexed(0)));
     }
     let (inside, after) = rest.strip_prefix(['{', '(', '['])?.split_once(['}', ')', ']'])?;
     let steps = match &*inside.replace(' ', "").replace('−', "-") {
@@ -278,5 +282,5 @@ fn indexed(text: &str) -> Option<(usize, Kind<'_>)> {
         "n-2" => -2,
         _ => return None,
     };
-    Some((text.len() - after.len(), Kind::Indexed(steps)))
+    Some((text.len() - after.len(), TokenKind::Indexed(steps)))
 }

@@ -3,9 +3,9 @@
 /// How the engine's steps become Fractint's count, which stays under the iteration limit.
 #[derive(Clone, Copy)]
 pub struct Counting {
-    /// An orbit that outlasts so many is inside.
+    /// An orbit that survives this many steps is inside.
     pub steps: u32,
-    /// Those at the start that the count leaves out.
+    /// The steps at the start that Fractint's count leaves out.
     pub uncounted: u32,
 }
 

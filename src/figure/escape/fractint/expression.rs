@@ -9,7 +9,7 @@
 //! - An assignment opens a bracket that never closes, so `(a = b) * c` assigns the product.
 
 use super::functions::{self, Functions, Primitive};
-use super::lexer::{Source, Token, is_keyword};
+use super::lexer::{FormulaText, Token, is_keyword};
 use super::syntax::Expression;
 use crate::base::error::Result;
 use crate::base::number::Cx;
@@ -46,8 +46,8 @@ struct Pending<'a> {
     offset: usize,
 }
 
-pub struct Reader<'a> {
-    source: &'a Source<'a>,
+pub struct StatementReader<'a> {
+    source: &'a FormulaText<'a>,
     functions: &'a Functions,
     pending: Vec<Pending<'a>>,
     /// Each with its depth.
@@ -57,11 +57,11 @@ pub struct Reader<'a> {
     assignments: usize,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> StatementReader<'a> {
     /// Takes tokens up to the end of the statement.
     pub fn read<'t: 'a>(
         tokens: &mut &'t [(usize, Token)],
-        source: &'a Source,
+        source: &'a FormulaText,
         functions: &'a Functions,
     ) -> Result<Expression> {
         let (pending, operands, brackets) = Default::default();

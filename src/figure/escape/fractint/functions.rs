@@ -167,7 +167,7 @@ impl Functions {
     }
 }
 
-/// `value`, once `first` has been evaluated for the assignments in it.
+/// Like C's comma operator: evaluates `first` for its assignments, and gives `value`.
 pub fn after(first: Expr, value: Expr) -> Expr {
     Expr::Choice([Expr::real(0.0), first, value].into())
 }

@@ -26,7 +26,7 @@ pub struct Indexer {
     counts_crossings: bool,
     /// Whether two sectors are the odd and the even quadrants, as they were before 18.27.
     alternates_quadrants: bool,
-    /// Taken from the last z's parts before they are cut to whole numbers.
+    /// Subtracted from the last z's parts before they are cut to whole numbers.
     bias: f64,
 }
 
@@ -74,7 +74,7 @@ impl Indexer {
             && self.potential.is_none()
     }
 
-    /// Whether one that ends must report more than its count.
+    /// Whether an orbit that ends must report more than its count.
     pub fn watches_outside(&self) -> bool {
         let sees_z = self.decomp.is_some() || self.biomorph.is_some() || self.potential.is_some();
         sees_z

@@ -6,9 +6,9 @@ use crate::base::number::Cx;
 use crate::base::text::{excerpt, line_of, pointing_at};
 use std::ops::Range;
 
-/// Real formulas have a few thousand at most.
+/// Published formulas have a few thousand tokens at most.
 const MAX_TOKENS: usize = 50_000;
-/// Longer ones come first.
+/// Longer signs come first, so that `<=` is not read as `<`.
 const SIGNS: [&str; 19] = [
     "||", "&&", "<=", ">=", "==", "!=", "<", ">", "=", "+", "-", "*", "/", "^", "(", ")", "|", ",",
     ":",
@@ -24,7 +24,7 @@ pub enum Token {
 
 /// A formula, as a part of the text that messages should point into.
 #[derive(Clone)]
-pub struct Source<'a> {
+pub struct FormulaText<'a> {
     text: &'a str,
     span: Range<usize>,
     /// The line that the span starts in. Counting from the top for each fault would be slow.
@@ -33,7 +33,7 @@ pub struct Source<'a> {
     is_ours: bool,
 }
 
-impl<'a> Source<'a> {
+impl<'a> FormulaText<'a> {
     pub fn within(text: &'a str, span: Range<usize>, first_line: usize) -> Self {
         Self { text, span, first_line, is_ours: false }
     }
@@ -85,7 +85,7 @@ impl<'a> Source<'a> {
         Ok(tokens)
     }
 
-    /// The characters that count, and the offset of each.
+    /// The characters that are not spaces or comments, and the offset of each.
     fn code(&self) -> Result<(String, Vec<usize>)> {
         let (mut code, mut offsets) = (String::new(), Vec::new());
         let (mut is_comment, mut is_continued) = (false, false);

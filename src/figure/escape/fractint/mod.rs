@@ -54,12 +54,12 @@ use std::ops::Range;
 
 /// Refuses a formula that is not sound. It is the `span` of a file, and starts in this `line`.
 pub fn check(file: &str, span: Range<usize>, line: usize) -> Result<()> {
-    parser::parse(&lexer::Source::within(file, span, line), &Functions::default()).map(drop)
+    parser::parse(&lexer::FormulaText::within(file, span, line), &Functions::default()).map(drop)
 }
 
 /// The parameters and the functions that a formula leaves to be chosen.
 pub fn inputs(formula: &str) -> Vec<&'static str> {
-    let tokens = lexer::Source::whole(formula).tokens().unwrap_or_default();
+    let tokens = lexer::FormulaText::whole(formula).tokens().unwrap_or_default();
     let is_used =
         |name: &&str| tokens.iter().any(|(_, token)| *token == lexer::Token::Name((*name).into()));
     PARAMETERS.into_iter().chain(STAND_INS).filter(is_used).collect()

@@ -1,8 +1,8 @@
 //! Fractint's formula language, `start : step, test`, as statements.
 
-use super::expression::Reader;
+use super::expression::StatementReader;
 use super::functions::Functions;
-use super::lexer::{Source, Token, is_keyword};
+use super::lexer::{FormulaText, Token, is_keyword};
 use super::syntax::{Expression, Statement};
 use crate::base::error::Result;
 use std::collections::BTreeSet;
@@ -18,7 +18,7 @@ pub struct Parsed {
     pub functions: Functions,
 }
 
-pub fn parse(source: &Source, functions: &Functions) -> Result<Parsed> {
+pub fn parse(source: &FormulaText, functions: &Functions) -> Result<Parsed> {
     let tokens = source.tokens()?;
     let names = tokens.iter().filter_map(|(_, token)| match token {
         Token::Name(name) => Some(name.clone()),
@@ -42,7 +42,7 @@ pub fn parse(source: &Source, functions: &Functions) -> Result<Parsed> {
 }
 
 struct Parser<'a> {
-    source: &'a Source<'a>,
+    source: &'a FormulaText<'a>,
     functions: Functions,
     rest: &'a [(usize, Token)],
     statements: usize,
@@ -120,6 +120,6 @@ impl<'a> Parser<'a> {
             let message = format!("a formula may have {MAX_STATEMENTS} statements at most");
             return Err(self.source.fault(self.rest[0].0, message));
         }
-        Reader::read(&mut self.rest, self.source, &self.functions)
+        StatementReader::read(&mut self.rest, self.source, &self.functions)
     }
 }

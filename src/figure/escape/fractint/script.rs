@@ -7,7 +7,7 @@
 use super::counting::Counting;
 use super::functions::{Functions, Primitive};
 use super::index::Indexer;
-use super::lexer::Source;
+use super::lexer::FormulaText;
 use super::lyapunov::Lyapunov;
 use super::parser::parse;
 use super::settings::{PARAMETERS, Settings};
@@ -44,7 +44,7 @@ pub struct Script {
 
 /// Statements in Fractint's language, for the start and for each step.
 #[derive(Default)]
-struct Code {
+struct Snippet {
     init: String,
     step: String,
 }
@@ -58,12 +58,14 @@ pub fn script(
     let (own, (parameters, functions)) = (settings.fractal_type()?, settings.arguments()?);
     let lyapunov = Lyapunov::of(settings)?;
     let parsed = match &settings.formula {
-        Some(text) => parse(&Source::whole(text), &functions).map_err(|e| e.at("the formula"))?,
+        Some(text) => {
+            parse(&FormulaText::whole(text), &functions).map_err(|e| e.at("the formula"))?
+        }
         None => {
             let text = own.formula().replace("bounded", bounded(settings.bailout_test.get()));
             let sequence = lyapunov.as_ref().map(Lyapunov::statements).unwrap_or_default();
             let text = text.replace("sequence", &sequence);
-            parse(&Source::ours(&text), &functions)?
+            parse(&FormulaText::ours(&text), &functions)?
         }
     };
     let is_bof = matches!(settings.inside.get(), Paint::By(Inside::Bof60 | Inside::Bof61));
@@ -89,7 +91,7 @@ pub fn script(
         ("#last_count", (counting.steps - uncounted).into()),
     ];
     reals.extend(lyapunov.iter().flat_map(Lyapunov::constants));
-    let mut before = Code { init: format!("{SCREEN}\n{FIRST_SEED}\n"), step: String::new() };
+    let mut before = Snippet { init: format!("{SCREEN}\n{FIRST_SEED}\n"), step: String::new() };
     before.init += &mirrors(settings.symmetry.get(), picture, viewport, &mut reals);
     if let Some((square, center)) = settings.inversion()? {
         constants.extend([("#circle", Cx::new(square, 0.0)), ("#pole", center)]);
@@ -123,18 +125,19 @@ pub fn script(
     let test = vec![Statement::assign("#goes_on", Expr::variable(LAST_VALUE))];
     let formula = Formula {
         parameters: Vec::new(),
-        init: [given, ours(&before.init)?, init, ours(&after.init)?].concat(),
-        step: [ours(&before.step)?, step, test, ours(&after.step)?].concat(),
+        init: [given, compile_snippet(&before.init)?, init, compile_snippet(&after.init)?].concat(),
+        step: [compile_snippet(&before.step)?, step, test, compile_snippet(&after.step)?].concat(),
         condition: Some(Expr::variable("#goes_on")),
     };
     Ok(Script { formula, counting })
 }
 
-fn ours(code: &str) -> Result<Vec<Statement>> {
+fn compile_snippet(code: &str) -> Result<Vec<Statement>> {
     match code.trim() {
         "" => Ok(Vec::new()),
         code => {
-            let [_, step] = translate(&parse(&Source::ours(code), &Functions::default())?, None);
+            let [_, step] =
+                translate(&parse(&FormulaText::ours(code), &Functions::default())?, None);
             Ok(step)
         }
     }
@@ -152,7 +155,8 @@ fn bounded(test: BailoutTest) -> &'static str {
     }
 }
 
-/// What `fmod` holds against the proximity: mostly, what the bailout test holds against its limit.
+/// The size of z that `fmod` compares with the proximity. Mostly it is the size that the bailout
+/// test compares with its limit.
 fn fmod_size(settings: &Settings) -> &'static str {
     let is_early = settings.inside.get() == Paint::By(Inside::Fmod) && settings.is_before(2001);
     match settings.bailout_test.get() {
@@ -231,8 +235,9 @@ fn mirrors(
     }
 }
 
-/// What follows the formula, and leaves `#report`. The compiler drops whatever is not reported.
-fn watchers(settings: &Settings, indexer: &Indexer) -> Result<Code> {
+/// The statements that follow the formula's own, and set `#report`.
+/// The compiler drops whatever is not reported.
+fn watchers(settings: &Settings, indexer: &Indexer) -> Result<Snippet> {
     const CLOSE: &str = "if (#goes_on && #size < #proximity), #close = #size, endif";
     const LEAST: &str = "if (|z| < #least), #least = |z|, #when = #count + 1, endif";
     // Before 18.26, a formula's modulus was worked out only until it was not zero.
@@ -286,12 +291,13 @@ fn watchers(settings: &Settings, indexer: &Indexer) -> Result<Code> {
         ("", only) | (only, "") => format!("#report = {only}"),
         _ => format!("if (#goes_on), #report = {inside}, else, #report = {outside}, endif"),
     };
-    // The engine is in no hurry to stop an orbit that is inside, so one that reports ends itself.
+    // The engine may run an orbit past the limit, so a script that reports on the inside stops
+    // itself.
     let report = match inside {
         "" => report,
         _ => format!("if (#count > #last_count), #goes_on = 0, else, {report}, endif"),
     };
-    Ok(Code {
+    Ok(Snippet {
         init: "#least = 100000, #from = z".into(),
         step: ["#count = #count + 1", fmod_size(settings), watch_inside, watch_outside, &report]
             .join("\n"),

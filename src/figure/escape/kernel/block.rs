@@ -13,15 +13,16 @@ pub trait BlockKernel<S: Simd, const N: usize> {
     /// Whether an orbit only grows once it is past the bailout, so that one test serves any number
     /// of steps. Otherwise it may come back, and every step is tested.
     const ONLY_GROWS: bool;
-    /// Whether a step is so short that the loop around it should be unrolled. Only for
-    /// kernels whose orbits only grow.
+    /// Whether a step is so short that the loop around it should be unrolled. This requires
+    /// `ONLY_GROWS`.
     const IS_SHORT: bool = false;
     /// Whether a step costs so much that it is better to test after each than to take any twice.
     const IS_COSTLY: bool = false;
 
     fn step(&mut self, z: &mut [Z<S>; N], c: &[Z<S>; N]);
 
-    /// The map, if it is a built-in one, of which more is known than how to take a step.
+    /// The map, if it is a built-in power, for which the scheduler can prove that orbits are
+    /// trapped.
     #[inline(always)]
     fn as_power(&self) -> Option<Power> {
         None

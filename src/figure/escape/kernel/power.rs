@@ -3,6 +3,7 @@
 use crate::base::number::{Cx, Real};
 use crate::base::simd::{Lanes, Mask, Simd};
 
+/// What is done to z before the power: nothing, conj(z), or |x| + i|y|.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fold {
     None,
@@ -38,7 +39,8 @@ impl Power {
         }
     }
 
-    /// Carries tangents at `z` through a step in which c moves by `shifts`.
+    /// The chain rule for one step: each tangent dz at `z` becomes f′(z)·dz + dc, with dc in
+    /// `shifts`.
     #[inline(always)]
     pub fn carry<T: Real, const COUNT: usize>(
         self,
@@ -81,7 +83,7 @@ impl Power {
     }
 }
 
-/// |x + delta| − |x|.
+/// |x + delta| − |x|, without cancellation. Writers on perturbation call it `diffabs`.
 #[inline(always)]
 pub fn change_of_abs<T: Real>(x: T, delta: T) -> T {
     let (moved, crossing) = (x + delta, x + x + delta);

@@ -1,7 +1,7 @@
 //! Some points to iterate, and a worker's memory for them.
 
 use super::order::Order;
-use super::pool::Pool;
+use super::stack::OrbitStack;
 use crate::base::context::Worker;
 use crate::compiler::Map;
 use crate::compiler::machine::Columns;
@@ -14,7 +14,7 @@ use crate::figure::escape::setup::Setup;
 pub struct Workspace {
     pub samples: Samples,
     pub(super) blocks: Columns,
-    pub(super) pools: [Pool; 2],
+    pub(super) stacks: [OrbitStack; 2],
     pub(super) order: Order,
 }
 
@@ -24,6 +24,6 @@ pub struct Batch<'a> {
     pub points: Points<'a>,
     pub workspace: &'a mut Workspace,
     pub worker: &'a Worker,
-    /// A compiled kernel's z₀ from c, if that is not zero.
+    /// For a Rust kernel, the map from c to z₀. `None` starts orbits at zero.
     pub start: Option<&'a Map>,
 }

@@ -1,25 +1,25 @@
 //! Finds the orbits that repeat, and so can never end, by Brent's method.
 //!
-//! Each orbit is compared with an *anchor*, which is a state that it had earlier. The anchor moves
-//! up ever less often, so sooner or later it lies on the cycle and stays there for a whole period.
+//! Each orbit is compared with an *anchor*, a saved earlier state. The anchor is renewed at ever
+//! longer intervals, so sooner or later it lies on the cycle and is kept for a whole period.
 
 use super::stepper::{fill, load, store};
 use crate::base::simd::{Lanes, Mask, Simd};
 use crate::compiler::machine::Column;
 
-/// An anchor that is set at count n moves up at count `GROWTH` · n + `PAUSE`.
+/// An anchor that is set at count n is renewed at count `GROWTH` · n + `PAUSE`.
 const GROWTH: f64 = 1.5;
 const PAUSE: f64 = 24.0;
 
 /// The anchors of a block's orbits.
 pub struct Brent<'a> {
-    /// The count at which each anchor moves up.
+    /// The count at which each anchor is to be renewed.
     deadlines: &'a mut Column,
     pub anchors: &'a mut [Column],
 }
 
 impl<'a> Brent<'a> {
-    /// The columns that it needs for a state of so many.
+    /// The number of columns that [`new`](Self::new) needs for a state of `state` columns.
     pub const fn columns(state: usize) -> usize {
         state + 2
     }
@@ -70,7 +70,7 @@ impl<'a> Brent<'a> {
         load(simd, self.deadlines, i).le(count)
     }
 
-    /// Moves up those of vector `i`'s anchors that are due.
+    /// Saves the current state as the anchor, in those lanes of vector `i` that are due.
     #[inline(always)]
     pub fn renew<S: Simd>(&mut self, simd: S, state: &[Column], i: usize, count: Lanes<S>) {
         let is_due = self.is_due(simd, i, count);

@@ -8,8 +8,8 @@ use crate::base::simd::{Lanes, Mask, Simd, vectorized};
 use crate::compiler::machine::Column;
 use crate::figure::escape::kernel::{BlockKernel, Power, Z};
 
-/// The disc's radius, in units of the gap between an orbit and its earlier self. The orbit may have
-/// that many times as far to go.
+/// The disc's radius, as a multiple of the distance between z and its earlier value. The disc must
+/// contain the cycle's point, which is several such distances away if the cycle attracts weakly.
 const REACH: f64 = 6.0;
 /// Far more than the rounding of a step can move a point that is within 2 of zero.
 const ROUNDING: f64 = 1e-12;

@@ -2,7 +2,7 @@
 
 use super::batch::{Batch, Workspace};
 use super::cycle::Brent;
-use super::pool::Pool;
+use super::stack::OrbitStack;
 use super::stepper::{COUNT, Stepper};
 use crate::base::context::Worker;
 use crate::base::simd::{Lanes, Simd, lanes_in};
@@ -11,7 +11,7 @@ use crate::figure::escape::points::Patches;
 use crate::figure::escape::samples::Samples;
 use crate::figure::escape::setup::Setup;
 
-/// A block of orbits, and their anchors.
+/// A block of orbits, and the earlier states that cycle detection compares them with.
 pub struct Block<'a> {
     pub columns: &'a mut [Column],
     pub brent: Brent<'a>,
@@ -23,18 +23,19 @@ pub struct Scheduler<'a, S, T> {
     pub setup: &'a Setup,
     pub worker: &'a Worker,
     pub samples: &'a mut Samples,
-    /// For a patch, or for orbits in their last stride.
-    pub passing: Block<'a>,
+    /// The block that holds the current patch, or orbits that are taking their last stride again.
+    pub transient: Block<'a>,
     /// The stragglers that have a lane. Bit `i` of `busy` is set if lane `i` holds one.
     pub stragglers: Block<'a>,
     pub busy: u64,
-    /// The steps in their next strides, and in the longest since the last strides were taken.
+    /// The steps in each of the stragglers' next strides.
     pub stride: u32,
+    /// The longest stride that any orbit in `ending` may have failed.
     pub longest_stride: u32,
     /// Stragglers that wait for a lane.
-    pub backlog: &'a mut Pool,
+    pub backlog: &'a mut OrbitStack,
     /// Orbits at the start of the stride in which they end.
-    pub ending: &'a mut Pool,
+    pub ending: &'a mut OrbitStack,
 }
 
 impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
@@ -53,7 +54,7 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
 impl Batch<'_> {
     /// The first pass.
     pub fn iterate<S: Simd>(&mut self, simd: S, stepper: impl Stepper<S>) {
-        let Workspace { samples, blocks, pools: [backlog, ending], .. } = self.workspace;
+        let Workspace { samples, blocks, stacks: [backlog, ending], .. } = self.workspace;
         let (layout, setup, worker) = (stepper.layout(), self.setup, self.worker);
         samples.make_room(self.points.len(), setup.request.with(stepper.channels()));
         backlog.reset(layout.carried);
@@ -61,7 +62,7 @@ impl Batch<'_> {
         let own = layout.results + stepper.channels().len();
         let each = own + Brent::columns(layout.state);
         let halves = <[_; 2]>::from(blocks.take(2 * each).split_at_mut(each));
-        let [passing, stragglers] = halves.map(|columns| {
+        let [transient, stragglers] = halves.map(|columns| {
             let (columns, anchors) = columns.split_at_mut(own);
             Block { columns, brent: Brent::new(anchors) }
         });
@@ -73,7 +74,7 @@ impl Batch<'_> {
             setup,
             worker,
             samples,
-            passing,
+            transient,
             stragglers,
             busy: 0,
             stride: 1,

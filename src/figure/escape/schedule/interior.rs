@@ -26,7 +26,7 @@ impl<S: Simd> Replay<'_, S> {
         );
     }
 
-    /// The least |z|² of each orbit. One that has repeated exactly has shown it already.
+    /// The least |z|² of each orbit. An orbit that repeats exactly can get no closer, so it stops.
     #[inline(always)]
     fn least_norms(&mut self, seeds: &Seeds<S>) -> [Lanes<S>; VECTORS] {
         let (simd, mut z) = (self.simd, seeds.z);

@@ -57,10 +57,10 @@ struct KernelStepper<'a, S, K, const N: usize> {
     survivors: [u64; RUN],
 }
 
-/// How far a vector of orbits has got. A lane stops changing once its orbit ends, and its norm
-/// then serves as its mask, which spares the registers.
+/// How far a vector of orbits has got. A lane stops changing once its orbit ends, so a norm past
+/// the limit marks an ended orbit, and no register is needed for a mask.
 #[derive(Clone, Copy)]
-struct Progress<S: Simd> {
+struct LaneProgress<S: Simd> {
     count: Lanes<S>,
     norm: Lanes<S>,
     previous_norm: Lanes<S>,
@@ -78,7 +78,7 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize> KernelStepper<'_, S, K, N> {
         &mut self,
         z: &mut [Z<S>; N],
         c: &[Z<S>; N],
-        progress: &mut [Progress<S>; N],
+        progress: &mut [LaneProgress<S>; N],
     ) {
         let limit = Lanes::splat(self.simd, self.limit);
         let mut norms = [[limit; N]; 4];
@@ -196,7 +196,7 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize> Stepper<S> for KernelStepper
         let (simd, block) = (self.simd, &mut block[..RESULTS + self.channels().len()]);
         let (mut z, c) = (load_block(simd, &block[OF_Z..]), load_block(simd, &block[OF_C..]));
         let (limit, zero) = (Lanes::splat(simd, self.limit), Lanes::splat(simd, 0.0));
-        let mut progress = [Progress { count: zero, norm: zero, previous_norm: zero }; N];
+        let mut progress = [LaneProgress { count: zero, norm: zero, previous_norm: zero }; N];
         for (i, progress) in progress.iter_mut().enumerate() {
             (progress.count, progress.norm) = (load(simd, &block[COUNT], i), z[i].norm_sqr());
         }
@@ -217,7 +217,7 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize> Stepper<S> for KernelStepper
             }
         }
 
-        for (i, Progress { count, norm, previous_norm }) in progress.into_iter().enumerate() {
+        for (i, LaneProgress { count, norm, previous_norm }) in progress.into_iter().enumerate() {
             let has_ended = !live[i] & count.le(count.constant(self.max_iter));
             let results =
                 [has_ended.select(count, count.constant(f64::INFINITY)), norm, previous_norm];

@@ -9,20 +9,21 @@ use crate::figure::escape::values::Trap;
 
 /// Vectors in a block of the second pass.
 pub const VECTORS: usize = 6;
-pub type Block<S> = [Z<S>; VECTORS];
+/// A complex number in each lane of a block.
+pub type ZBlock<S> = [Z<S>; VECTORS];
 
-/// Takes a block along its orbits, with no tests.
+/// Iterates a block, with no tests for escape.
 pub trait Follow<S: Simd> {
-    fn advance(&mut self, simd: S, z: &mut Block<S>, c: &Block<S>, steps: u32);
+    fn advance(&mut self, simd: S, z: &mut ZBlock<S>, c: &ZBlock<S>, steps: u32);
     /// Takes a step for each place in `path`, and leaves its result there.
-    fn record(&mut self, simd: S, z: &mut Block<S>, c: &Block<S>, path: &mut [Block<S>]);
+    fn record(&mut self, simd: S, z: &mut ZBlock<S>, c: &ZBlock<S>, path: &mut [ZBlock<S>]);
     /// Takes some steps with a point trap, a cross trap or the closest approach. These cost less
     /// than a trip through memory would, so they are compiled into each kernel's loop.
     fn approach(
         &mut self,
         simd: S,
-        z: &mut Block<S>,
-        c: &Block<S>,
+        z: &mut ZBlock<S>,
+        c: &ZBlock<S>,
         steps: u32,
         nearest: Observer,
         least: &mut [Lanes<S>; VECTORS],
@@ -30,7 +31,7 @@ pub trait Follow<S: Simd> {
 }
 
 impl<S: Simd, K: BlockKernel<S, VECTORS>> Follow<S> for K {
-    fn advance(&mut self, simd: S, z: &mut Block<S>, c: &Block<S>, steps: u32) {
+    fn advance(&mut self, simd: S, z: &mut ZBlock<S>, c: &ZBlock<S>, steps: u32) {
         vectorized!(simd, {
             let mut moving = *z;
             advance(self, steps, &mut moving, c);
@@ -38,7 +39,7 @@ impl<S: Simd, K: BlockKernel<S, VECTORS>> Follow<S> for K {
         });
     }
 
-    fn record(&mut self, simd: S, z: &mut Block<S>, c: &Block<S>, path: &mut [Block<S>]) {
+    fn record(&mut self, simd: S, z: &mut ZBlock<S>, c: &ZBlock<S>, path: &mut [ZBlock<S>]) {
         vectorized!(simd, {
             let mut moving = *z;
             for points in path {
@@ -54,8 +55,8 @@ impl<S: Simd, K: BlockKernel<S, VECTORS>> Follow<S> for K {
     fn approach(
         &mut self,
         simd: S,
-        z: &mut Block<S>,
-        c: &Block<S>,
+        z: &mut ZBlock<S>,
+        c: &ZBlock<S>,
         steps: u32,
         nearest: Observer,
         least: &mut [Lanes<S>; VECTORS],
@@ -80,11 +81,11 @@ impl<S: Simd, K: BlockKernel<S, VECTORS>> Follow<S> for K {
 /// Orbits, and how each moves for a pixel to the right and a pixel down.
 #[derive(Clone, Copy)]
 pub struct Differentiated<S: Simd> {
-    pub z: Block<S>,
-    pub tangents: [Block<S>; 2],
+    pub z: ZBlock<S>,
+    pub tangents: [ZBlock<S>; 2],
 }
 
-/// Takes a block and its tangents along their orbits.
+/// Iterates a block together with its derivatives by the pixel.
 pub trait Differentiate<S: Simd> {
     /// Whether the formula has a complex derivative. Only the first tangent is then carried, since
     /// the other is a fixed multiple of it.
@@ -94,7 +95,7 @@ pub trait Differentiate<S: Simd> {
         &mut self,
         simd: S,
         block: &mut Differentiated<S>,
-        c: &Block<S>,
+        c: &ZBlock<S>,
         shifts: [Cx; 2],
         steps: u32,
     );
@@ -114,7 +115,7 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize, const T: usize> Differentiat
         &mut self,
         simd: S,
         block: &mut Differentiated<S>,
-        c: &Block<S>,
+        c: &ZBlock<S>,
         shifts: [Cx; 2],
         steps: u32,
     ) {

@@ -14,7 +14,7 @@ pub struct Order {
 
 /// A vector of points from an [`Order`].
 pub struct Sorted<S: Simd> {
-    /// A spare place in the lanes past the end.
+    /// Each point's index among the samples. Lanes past the end get a spare index.
     pub index: Lanes<S>,
     /// Zero in the lanes past the end.
     pub count: Lanes<S>,

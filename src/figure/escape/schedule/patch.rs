@@ -6,7 +6,7 @@
 //! that outlast those become stragglers.
 
 use super::first_pass::{Block, Scheduler};
-use super::pool::BACKLOG;
+use super::stack::BACKLOG;
 use super::stepper::{COUNT, INDEX, Layout, STATE, Stepper};
 use super::stepper::{fill, load, load_complex, store, store_complex};
 use crate::base::simd::{Lanes, Simd, vectorized};
@@ -19,13 +19,13 @@ const LONG_STRIDE: u32 = 24;
 const SHORT_STRIDE: u32 = 4;
 /// Enough steps for a patch whose first orbit is about to escape to do so as a whole.
 const TESTED_STEPS: u32 = 8;
-/// A patch whose steps are costly is tested at each, and stays together for this many at most.
+/// A patch whose steps are costly is tested at every step, and for this many steps at most.
 const COSTLY_STEPS: u32 = 32;
-/// Long strides stop this far short of the last patch's age, since one that fails is all wasted.
+/// Long strides stop this far short of the last patch's age, since a failed stride is wasted.
 const MARGIN: u32 = 4;
-/// Older patches are watched for cycles and for cancellation, however far the last one got.
+/// Past this many steps, a patch is checked for cycles and for cancellation between strides.
 const LONGEST_UNWATCHED: u32 = 1024;
-/// Older orbits go on as stragglers, whose counts have more bits.
+/// Past this many steps, orbits go on as stragglers, since a patch's age is only a `u32`.
 const OLDEST: u32 = 1 << 30;
 /// How near its anchor an orbit must come for a proof that it is trapped to be worth trying: in a
 /// patch next to one that was inside, and in any other. Escaping orbits linger near cycles too.
@@ -54,7 +54,7 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
     #[inline(always)]
     fn run_patch(&mut self, patches: &mut Patches, last: Fate) -> Fate {
         let (simd, layout, setup) = (self.simd, self.stepper.layout(), self.setup);
-        let pixels = &mut self.passing.columns[layout.pixel..][..2];
+        let pixels = &mut self.transient.columns[layout.pixel..][..2];
         patches.next(
             simd,
             layout.vectors,
@@ -64,7 +64,7 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
         let fate = if setup.skip_bulbs && self.is_in_main_bulbs() {
             Fate::Inside
         } else {
-            self.stepper.start(self.passing.columns);
+            self.stepper.start(self.transient.columns);
             match last {
                 Fate::Split(..SHORT_STRIDE) => Fate::Split(0),
                 Fate::Split(..LONG_STRIDE) if layout.is_costly => Fate::Split(0),
@@ -75,8 +75,8 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
         match fate {
             Fate::Split(age) => return self.finish_patch(patches, age),
             Fate::Inside if layout.describes_inside => {
-                fill(simd, &mut self.passing.columns[COUNT], layout.vectors, f64::INFINITY);
-                self.stepper.finish(self.passing.columns, 1, 1);
+                fill(simd, &mut self.transient.columns[COUNT], layout.vectors, f64::INFINITY);
+                self.stepper.finish(self.transient.columns, 1, 1);
                 self.store_results(patches);
             }
             Fate::Inside => {
@@ -92,7 +92,7 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
     fn is_in_main_bulbs(&self) -> bool {
         let Layout { vectors, pixel, .. } = self.stepper.layout();
         for i in 0..vectors {
-            if !in_main_bulbs(load_complex(self.simd, &self.passing.columns[pixel..], i)).all() {
+            if !in_main_bulbs(load_complex(self.simd, &self.transient.columns[pixel..], i)).all() {
                 return false;
             }
         }
@@ -113,7 +113,7 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
             return Fate::Split(age);
         }
         let mut near = NEAR[usize::from(!matches!(last, Fate::Inside))];
-        self.passing.brent.forget_all(self.simd, self.stepper.layout().vectors);
+        self.transient.brent.forget_all(self.simd, self.stepper.layout().vectors);
         while u64::from(age) < self.setup.max_iter && !self.worker.is_cancelled() {
             self.worker.tracker.tell(|| self.share_done(patches, Some(age)));
             if age > OLDEST {
@@ -133,7 +133,9 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
     fn stride_together(&mut self, stride: u32, steps: u32) -> u32 {
         match steps / stride {
             0 => 0,
-            strides => stride * self.stepper.stride_together(self.passing.columns, stride, strides),
+            strides => {
+                stride * self.stepper.stride_together(self.transient.columns, stride, strides)
+            }
         }
     }
 
@@ -141,7 +143,7 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
     #[inline(always)]
     fn never_ends(&mut self, age: u32, near: &mut f64) -> bool {
         let (simd, layout) = (self.simd, self.stepper.layout());
-        let Block { columns, brent } = &mut self.passing;
+        let Block { columns, brent } = &mut self.transient;
         let (state, mut all_repeat) = (&columns[STATE..][..layout.state], true);
         for i in 0..layout.vectors {
             all_repeat = all_repeat && brent.repeats(simd, state, i, layout.vanishing).all();
@@ -159,7 +161,8 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
         false
     }
 
-    /// Takes the tested steps of a patch that has come this far together.
+    /// Tests each of the next few steps of a patch that is `age` steps old, stores the results, and
+    /// adds the surviving orbits to the backlog.
     #[inline(always)]
     fn finish_patch(&mut self, patches: &Patches, age: u32) -> Fate {
         let (simd, layout) = (self.simd, self.stepper.layout());
@@ -167,8 +170,8 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
             true => (COSTLY_STEPS, (layout.vectors * Lanes::<S>::LEN * 3 / 4) as u32),
             false => (TESTED_STEPS, 1),
         };
-        fill(simd, &mut self.passing.columns[COUNT], layout.vectors, age.into());
-        let (steps, has_stragglers) = self.stepper.finish(self.passing.columns, steps, quorum);
+        fill(simd, &mut self.transient.columns[COUNT], layout.vectors, age.into());
+        let (steps, has_stragglers) = self.stepper.finish(self.transient.columns, steps, quorum);
         self.store_results(patches);
         let fate = Fate::Split(age + steps.saturating_sub(SHORT_STRIDE));
         if !has_stragglers {
@@ -176,7 +179,7 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
         }
 
         // A straggler's count stays infinite until a later stage finds where it ends.
-        let (columns, max_iter) = (&mut *self.passing.columns, self.setup.max_iter as f64);
+        let (columns, max_iter) = (&mut *self.transient.columns, self.setup.max_iter as f64);
         for i in 0..layout.vectors {
             let (index, is_used) = patches.indices(simd, i);
             let mut is_live = is_used
@@ -194,7 +197,7 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
     #[inline(always)]
     fn store_results(&mut self, patches: &Patches) {
         let (layout, channels) = (self.stepper.layout(), self.stepper.channels());
-        let results = &self.passing.columns[layout.results..][..channels.len()];
+        let results = &self.transient.columns[layout.results..][..channels.len()];
         for (&channel, results) in channels.iter().zip(results) {
             let samples = &mut self.samples[channel];
             for (i, &first) in patches.starts[..layout.vectors].iter().enumerate() {

@@ -1,12 +1,12 @@
 //! The second pass: orbits whose counts are known run again, with observers.
 //!
 //! Sorted by count, the orbits of a block are nearly all of one length. A shorter one starts late,
-//! so that they all end on the same step and nothing need be tested or masked on the way. Until
-//! then, its lane runs on with whatever it holds.
+//! so that they all end on the same step and nothing need be tested or masked on the way. Until an
+//! orbit starts, its lane iterates stale values, which are then overwritten.
 
 use super::batch::{Batch, Workspace};
 use super::kernel_stepper::first_z;
-use super::loops::{Block, Differentiate, Differentiated, Follow, VECTORS};
+use super::loops::{Differentiate, Differentiated, Follow, VECTORS, ZBlock};
 use super::order::Order;
 use crate::base::context::Worker;
 use crate::base::number::Cx;
@@ -20,7 +20,7 @@ use crate::figure::escape::values::Trap;
 
 /// Steps that the kernel takes before the observers catch up: a few kilobytes of path.
 const STRETCH: usize = 20;
-/// Unobserved steps between looks at whether the render is cancelled.
+/// The most steps between checks for cancellation.
 const LONGEST_RUN: u64 = 256;
 
 pub struct Replay<'a, S: Simd> {
@@ -31,15 +31,15 @@ pub struct Replay<'a, S: Simd> {
     pub order: &'a Order,
     pub samples: &'a mut Samples,
     start: Option<MapEvaluator<'a>>,
-    path: [Block<S>; STRETCH],
+    path: [ZBlock<S>; STRETCH],
 }
 
 /// A block of sorted points, about to be iterated.
 pub struct Seeds<S: Simd> {
     pub indices: [Lanes<S>; VECTORS],
     pub counts: [Lanes<S>; VECTORS],
-    pub z: Block<S>,
-    pub c: Block<S>,
+    pub z: ZBlock<S>,
+    pub c: ZBlock<S>,
 }
 
 impl<S: Simd> Seeds<S> {
@@ -82,7 +82,7 @@ impl Batch<'_> {
             replay.observe_derivatives(tangents);
         }
         for (observer, channels) in setup.request.observers() {
-            replay.observe_trails(observer, channels);
+            replay.run_observer(observer, channels);
         }
         if setup.request.has(Channel::Closest) {
             replay.observe_interior();
@@ -164,7 +164,7 @@ impl<S: Simd> Replay<'_, S> {
     }
 
     #[inline(never)]
-    fn observe_trails(&mut self, observer: Observer, [last, previous]: [Channel; 2]) {
+    fn run_observer(&mut self, observer: Observer, [last, previous]: [Channel; 2]) {
         let (simd, memory) = (self.simd, u64::from(observer.memory()));
         vectorized!(
             simd,
@@ -194,7 +194,7 @@ impl<S: Simd> Replay<'_, S> {
                         let path = &mut self.path
                             [..STRETCH.min((steps_left - next_begins.max(1)) as usize)];
                         self.kernel.record(simd, &mut z, &seeds.c, path);
-                        follow(observer, path, self.setup.limit, &mut values);
+                        observe_path(observer, path, self.setup.limit, &mut values);
                         steps_left -= path.len() as u64;
                     }
                     for i in 0..VECTORS {
@@ -221,12 +221,12 @@ impl<S: Simd> Replay<'_, S> {
     }
 }
 
-/// Observes a stretch of path, of orbits that are within a bailout whose square is `limit`. Where
-/// those fit in `f32`, that halves the work.
+/// Updates the observer's `values` with each point of `path`. Every |z|² is at most `limit`, so if
+/// `limit` fits in `f32`, the work is done in `f32`, on twice as many lanes.
 #[inline(always)]
-fn follow<S: Simd>(
+fn observe_path<S: Simd>(
     observer: Observer,
-    path: &[Block<S>],
+    path: &[ZBlock<S>],
     limit: f64,
     values: &mut [Lanes<S>; VECTORS],
 ) {

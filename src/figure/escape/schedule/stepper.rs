@@ -1,7 +1,7 @@
 //! What the scheduler asks of a step.
 //!
-//! Orbits sit in the lanes of a *block*: a few vectors of each of some columns. The scheduler moves
-//! orbits between blocks, and a [`Stepper`] runs the loops that take a block along.
+//! Orbits sit in the lanes of a *block*: a column for each quantity, a few vectors long. The
+//! scheduler moves orbits between blocks, and a [`Stepper`] runs the loops that iterate a block.
 
 use crate::base::number::Cx;
 use crate::base::simd::{Lanes, Simd};
@@ -11,21 +11,22 @@ use crate::figure::escape::kernel::Z;
 
 /// The column of the steps that each orbit has survived.
 pub const COUNT: usize = 0;
-/// That of its place among the samples.
+/// The column of each orbit's index among the samples.
 pub const INDEX: usize = 1;
-/// The first of the stepper's own.
+/// The first column of the orbit's state, whose layout is up to the stepper.
 pub const STATE: usize = 2;
 
 /// Steps between tests, where steps are cheap.
 pub const STRIDE: u32 = 8;
-/// Strides between changes of lane. An orbit that has ended idles for half of them, and a change
-/// costs about half of one.
+/// The strides in a *run*, after which free lanes are refilled. A lane whose orbit ends is idle for
+/// half a run on average, and refilling costs about half a stride.
 pub const RUN: usize = 4;
 
+/// Where a stepper keeps each quantity in a block, and how it wants to be scheduled.
 #[derive(Clone, Copy)]
 pub struct Layout {
     pub vectors: usize,
-    /// So many columns from [`STATE`] on decide an orbit's future.
+    /// The number of columns, from [`STATE`] on, that cycle detection compares.
     pub state: usize,
     /// The columns before this one go with an orbit when it moves.
     pub carried: usize,
@@ -38,7 +39,7 @@ pub struct Layout {
     /// Whether a step costs so much more than a test that steps should seldom be taken twice.
     /// Strides are then kept short for as long as orbits are.
     pub is_costly: bool,
-    /// A part of the state that is under this and still shrinking counts as repeating.
+    /// A state variable that is smaller than this and still shrinking counts as repeating.
     pub vanishing: f64,
     /// Whether the channels say anything about orbits that are inside.
     pub describes_inside: bool,
@@ -50,11 +51,11 @@ pub trait Stepper<S: Simd> {
     /// What the columns of results hold. The first is the count.
     fn channels(&self) -> &[Channel];
 
-    /// Makes orbits of the pixels.
+    /// Sets each orbit's first state from the pixel in its lane.
     fn start(&mut self, block: &mut [Column]);
 
-    /// Takes up to `strides` of `stride` steps, and stops before the first that any orbit would not
-    /// survive. Returns how many it took. The counts are left to the caller.
+    /// Takes up to `strides` strides of `stride` steps, and stops before the first that any orbit
+    /// would not survive. Returns how many it took. The counts are left to the caller.
     fn stride_together(&mut self, block: &mut [Column], stride: u32, strides: u32) -> u32;
 
     /// Takes a [`RUN`] of strides, and returns the lanes that survived them all.
@@ -68,8 +69,8 @@ pub trait Stepper<S: Simd> {
     /// the steps that it took, and whether any orbit may have outlasted them.
     fn finish(&mut self, block: &mut [Column], steps: u32, quorum: u32) -> (u32, bool);
 
-    /// Whether it can prove that no orbit of the block ever ends. `earlier` is their state `lag`
-    /// steps ago. It tries only if they have all come back to within `near`, which it may lower.
+    /// Whether no orbit of the block can ever end. `earlier` is their state `lag` steps ago. The
+    /// proof is tried only if every orbit is within `near` of that state, and a try lowers `near`.
     fn is_trapped(
         &mut self,
         _block: &[Column],

@@ -5,7 +5,7 @@
 //! lane. An orbit is thus moved twice, however long it lasts.
 
 use super::first_pass::{Block, Scheduler};
-use super::pool::BACKLOG;
+use super::stack::BACKLOG;
 use super::stepper::{COUNT, INDEX, STATE, Stepper, load};
 use crate::base::simd::{Lanes, Mask, Simd, lanes_in, vectorized};
 use crate::compiler::machine::LANES;
@@ -30,7 +30,7 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
                 let ended = self.busy & !self.stepper.run(self.stragglers.columns, self.stride());
                 self.adapt_stride(ended);
                 self.retire(ended);
-                self.free_the_inside();
+                self.free_interior_lanes();
                 self.worker.tracker.tell(|| self.share_done(patches, None));
             }
         });
@@ -42,7 +42,8 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
         if layout.is_costly { self.stride } else { layout.stride }
     }
 
-    /// Keeps an orbit's life between a few runs and a dozen, since it idles for half of its last.
+    /// Sizes a costly stepper's strides so that an orbit lasts between 4 and 12 runs. Longer
+    /// strides need fewer tests, but a lane is idle for half of its orbit's last run.
     #[inline(always)]
     fn adapt_stride(&mut self, ended: u64) {
         self.longest_stride = self.longest_stride.max(self.stride());
@@ -85,7 +86,7 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
 
     /// Frees the lanes whose orbits repeat or have run out of steps.
     #[inline(always)]
-    fn free_the_inside(&mut self) {
+    fn free_interior_lanes(&mut self) {
         let (simd, layout) = (self.simd, self.stepper.layout());
         let Block { columns, brent } = &mut self.stragglers;
         let (state, max_iter) = (&columns[STATE..][..layout.state], self.setup.max_iter as f64);
@@ -116,10 +117,10 @@ impl<S: Simd, T: Stepper<S>> Scheduler<'_, S, T> {
     pub fn run_last_strides(&mut self) {
         let (simd, waiting) = (self.simd, std::mem::take(&mut self.ending.len));
         let longest = std::mem::replace(&mut self.longest_stride, 1);
-        // The lanes past the last orbit report to a spare place.
+        // The lanes past the last orbit write their results to a spare sample.
         self.ending.columns[INDEX][waiting..][..LANES].fill(self.samples.len as f64);
         vectorized!(simd, {
-            let (layout, columns) = (self.stepper.layout(), &mut *self.passing.columns);
+            let (layout, columns) = (self.stepper.layout(), &mut *self.transient.columns);
             for first in (0..waiting).step_by(layout.vectors * Lanes::<S>::LEN) {
                 self.ending.copy_to(simd, first, &mut columns[..layout.carried], layout.vectors);
                 self.stepper.finish(

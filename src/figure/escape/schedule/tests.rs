@@ -82,16 +82,16 @@ proptest! {
     }
 }
 
-/// The trail after each point of an orbit, by its definition.
-fn trails(trail: Observer, orbit: &[Cx]) -> Vec<f64> {
-    let next = |before: f64, z: &Cx| match trail {
+/// An observer's value after each point of an orbit, by its definition.
+fn observed_values(observer: Observer, orbit: &[Cx]) -> Vec<f64> {
+    let next = |before: f64, z: &Cx| match observer {
         Observer::Stripe(k) => 0.86 * before + 0.14 * (f64::from(k) * z.im.atan2(z.re)).sin(),
         Observer::Trap(Trap::Point) => z.magnitude().min(1.08 * before),
         Observer::Trap(Trap::Cross) => z.re.abs().min(z.im.abs()).min(1.08 * before),
         Observer::Closest => unreachable!("it is checked apart"),
         Observer::Trap(Trap::Circle) => (z.magnitude() - 1.0).abs().min(1.08 * before),
     };
-    let mut values = vec![if matches!(trail, Observer::Stripe(_)) { 0.0 } else { 4.0 }];
+    let mut values = vec![if matches!(observer, Observer::Stripe(_)) { 0.0 } else { 4.0 }];
     for z in orbit {
         values.push(next(values[values.len() - 1], z));
     }
@@ -120,7 +120,7 @@ fn observers_follow_their_definitions_with_the_same_bits_at_every_level() {
                 }
                 let mut got = Vec::new();
                 for (observer, [last, previous]) in request.observers() {
-                    let expected = &trails(observer, &orbit)[orbit.len() - 1..];
+                    let expected = &observed_values(observer, &orbit)[orbit.len() - 1..];
                     for (channel, expected) in [previous, last].into_iter().zip(expected) {
                         let value = samples[channel].get(index);
                         let value = if last == Channel::Trap { value.sqrt() } else { value };

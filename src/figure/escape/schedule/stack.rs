@@ -7,18 +7,19 @@ use crate::compiler::machine::{Column, LANES};
 /// Orbits wait until there are this many: enough that nearly every block is full, and few enough
 /// for the first-level cache.
 pub const BACKLOG: usize = 256;
-/// There is room for a block more, and for a block to be read past the end. An odd number of cache
-/// lines keeps the columns from competing for the same ones.
+/// Beyond the backlog there is room to push one block, and to read one block past the end. An odd
+/// number of cache lines keeps the columns from competing for the same cache sets.
 const CAPACITY: usize = BACKLOG + 2 * LANES + 8;
 
-/// A stack of orbits. Each method takes the columns of a block that go with its orbits.
+/// A stack of orbits. In each method, `carried` are the columns of a block that hold an orbit's
+/// state, and so move with the orbit.
 #[derive(Default)]
-pub struct Pool {
+pub struct OrbitStack {
     pub columns: Vec<[f64; CAPACITY]>,
     pub len: usize,
 }
 
-impl Pool {
+impl OrbitStack {
     pub fn reset(&mut self, columns: usize) {
         self.columns.resize(columns, [0.0; CAPACITY]);
         self.len = 0;
