@@ -177,8 +177,7 @@ impl OrbitBatch {
         let far = ViewApproach { distance: f32::INFINITY, slope: 1.0 };
         let mut approaches = vec![far; self.points.re.len()];
         let (lanes, [across, down]) = (Singles::<S>::LEN, camera.middle.map(|half| 1.0 / half));
-        vectorized!(
-            simd,
+        vectorized!(simd, {
             for keys in self.short.chunks(PAIRS * lanes) {
                 let mut block = OrbitBlock::new(simd, &self.points, keys);
                 let mut least = [block.counts[0].constant(f64::INFINITY); PAIRS];
@@ -215,7 +214,7 @@ impl OrbitBatch {
                     approaches[key as u32 as usize] = ViewApproach { distance, slope };
                 }
             }
-        );
+        });
         approaches
     }
 }

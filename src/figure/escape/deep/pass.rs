@@ -118,8 +118,7 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
     #[inline(never)]
     pub fn finish(&mut self, block: &PixelBlock<S>, ended: u64, escaped: u64) {
         let simd = self.simd;
-        vectorized!(
-            simd,
+        vectorized!(simd, {
             for (i, pixels) in block.iter().enumerate() {
                 let (task, first) = (self.task(), i * Lanes::<S>::LEN);
                 let PassData { deep, samples, replay, .. } = &mut self.data;
@@ -161,6 +160,6 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
                     }
                 }
             }
-        );
+        });
     }
 }

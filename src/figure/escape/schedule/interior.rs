@@ -15,15 +15,14 @@ impl<S: Simd> Replay<'_, S> {
     #[inline(never)]
     pub fn observe_interior(&mut self) {
         let (simd, len) = (self.simd, self.samples.len);
-        vectorized!(
-            simd,
+        vectorized!(simd, {
             for first in (self.order.escaping..len).step_by(Self::LANES) {
                 let seeds = self.seeds(first, len);
                 for (indices, least) in seeds.indices.into_iter().zip(self.least_norms(&seeds)) {
                     self.samples[Channel::Closest].scatter(indices, observe::closest(least));
                 }
             }
-        );
+        });
     }
 
     /// The least |z|² of each orbit. An orbit that repeats exactly can get no closer, so it stops.

@@ -120,8 +120,7 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize, const T: usize> Differentiat
         steps: u32,
     ) {
         const { assert!(VECTORS.is_multiple_of(N)) };
-        vectorized!(
-            simd,
+        vectorized!(simd, {
             for part in 0..VECTORS / N {
                 let (mut z, c) = (block.z.as_chunks::<N>().0[part], c.as_chunks::<N>().0[part]);
                 let (mut tangents, mut own_shifts) = ([z; T], [z[0]; T]);
@@ -145,6 +144,6 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize, const T: usize> Differentiat
                     stored.as_chunks_mut().0[part] = tangent;
                 }
             }
-        );
+        });
     }
 }

@@ -118,8 +118,7 @@ impl<S: Simd> Replay<'_, S> {
         let right_to_down = kernel
             .is_conformal()
             .then(|| down.scale(1.0 / right.taxicab()) / right.scale(1.0 / right.taxicab()));
-        vectorized!(
-            simd,
+        vectorized!(simd, {
             for first in (0..self.order.escaping).step_by(Self::LANES) {
                 let seeds = self.seeds(first, self.order.escaping);
                 let at_start = [Cx::splat(simd, at_start[0]), Cx::splat(simd, at_start[1])];
@@ -160,14 +159,13 @@ impl<S: Simd> Replay<'_, S> {
                     }
                 }
             }
-        );
+        });
     }
 
     #[inline(never)]
     fn run_observer(&mut self, observer: Observer, [last, previous]: [Channel; 2]) {
         let (simd, memory) = (self.simd, u64::from(observer.memory()));
-        vectorized!(
-            simd,
+        vectorized!(simd, {
             for first in (0..self.order.escaping).step_by(Self::LANES) {
                 let seeds = self.seeds(first, self.order.escaping);
                 let first_value = Lanes::splat(simd, observer.start());
@@ -217,7 +215,7 @@ impl<S: Simd> Replay<'_, S> {
                         .scatter(seeds.indices[i], never_began.select(first_value, value));
                 }
             }
-        );
+        });
     }
 }
 
