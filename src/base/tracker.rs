@@ -54,6 +54,8 @@ pub enum Task {
     Measuring,
     /// Looking for the orbits that enter a close view of the Buddhabrot.
     FindingOrbits,
+    /// Timing kernels, for `render bench`.
+    Timing,
     /// Waiting for the output to reach the disk.
     Saving,
     /// One that the caller's hook hears of too.

@@ -2,6 +2,7 @@
 
 use crate::option::{Control, Spec};
 use crate::output::Format;
+use crate::pipeline::bench::Kernel;
 use crate::scene::catalogue::{self, Declaration};
 use crate::scene::{Figure, preset};
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
@@ -74,13 +75,6 @@ fn command_with_flags_of(is_wanted: impl Fn(&str) -> bool) -> Command {
         )
         .args([output().required(true).help("The PNG to write; - is standard output"), quiet()])
         .args([threads(), memory()]);
-    let bench = described("bench").args([
-        switch("json").help("Print JSON"),
-        valued("formula", "FORMULA").help("Time this formula too"),
-        threads().help("The most threads to try [default: one for each core]"),
-        simd().help("Time this level only"),
-        jit(),
-    ]);
     let explore = described("explore").args([
         path("file", "FILE").help("Any file that `render open` reads, to start from"),
         valued("entry", "NAME").help("The entry to start from, in a file that has several"),
@@ -112,10 +106,66 @@ fn command_with_flags_of(is_wanted: impl Fn(&str) -> bool) -> Command {
                     "Print each figure's options as JSON, with their types, limits and defaults",
                 )),
             merge,
-            bench,
+            bench(),
             described("completions").arg(shell.help("The shell to complete for")),
             described("man"),
         ])
+}
+
+/// The options of a scene that `bench` takes, with the names of their values and their help.
+pub const BENCH_VIEW: [(&str, &str, &str); 5] = [
+    ("center", "X,Y", "The middle of the view"),
+    ("span", "W", "The width of the view in the plane"),
+    ("zoom", "Z", "The magnification, in place of --span"),
+    ("size", "SIZE", "The picture that tiles are taken from [default: 4k, or the file's]"),
+    (
+        "max-iter",
+        "N",
+        "Iterations after which a point counts as inside [default: 5000, or the file's]",
+    ),
+];
+
+fn bench() -> Command {
+    let path = |name| Arg::new(name).value_name("FILE").value_parser(value_parser!(PathBuf));
+    let names = Vec::from_iter(Kernel::standard_names()).join(", ");
+    let kernels = [
+        valued("formula", "FORMULA")
+            .action(ArgAction::Append)
+            .help("Time this formula or preset too; may repeat"),
+        valued("kernel", "NAMES")
+            .action(ArgAction::Append)
+            .help(format!("Some of {names}; or all or none [default: all, or none beside a file]")),
+    ];
+    let view = BENCH_VIEW.map(|(name, value_name, help)| valued(name, value_name).help(help));
+    let running = [
+        threads()
+            .help("The most threads to try, or a list like 1,2,8 [default: one for each core]"),
+        simd().help("Time these levels only, like avx2,scalar [default: every level]"),
+        jit(),
+        valued("runs", "N").help("The runs of each row [default: 7]"),
+        valued("time", "SECONDS")
+            .help("A run takes enough tiles to last this long [default: 0.02]"),
+    ];
+    let output = [
+        switch("json").help("Print JSON"),
+        path("save").long("save").help("Write the JSON to a file too"),
+        path("compare").long("compare").help("Show each row's change since a --save"),
+        switch("emit")
+            .conflicts_with_all(["json", "save", "compare"])
+            .help("Time nothing; print the operations of each step"),
+        quiet().help("Show no progress or warnings"),
+    ];
+    described("bench")
+        .arg(
+            path("files")
+                .num_args(1..)
+                .help("Escape-time scenes to time, in files that `open` reads"),
+        )
+        .args(kernels.map(|arg| arg.help_heading("Kernels")))
+        .args(view.map(|arg| arg.help_heading("View")))
+        .mut_arg("zoom", |zoom| zoom.conflicts_with("span"))
+        .args(running.map(|arg| arg.help_heading("Running")))
+        .args(output.map(|arg| arg.help_heading("Output")))
 }
 
 fn drawing(mut command: Command, figure: Option<Figure>) -> Command {

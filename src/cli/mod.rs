@@ -64,15 +64,17 @@ fn run_here() -> ExitCode {
 fn execute(name: &str, matches: &ArgMatches, tracker: Tracker, terminal: &Terminal) -> Result<()> {
     let mut context =
         Context { on_warning: &|warning| terminal.warn(warning), ..Context::default() };
-    if let Some(threads) = text(matches, "threads") {
+    // `bench` takes lists of these two, and reads them itself.
+    let single = |flag| text(matches, flag).filter(|_| name != "bench");
+    if let Some(threads) = single("threads") {
         context.threads =
             Input::new(threads).whole(1..=MAX_THREADS).map_err(|error| error.at("--threads"))?;
     }
     if let Some(memory) = text(matches, "memory") {
         context.memory = bytes(memory).map_err(|error| error.at("--memory"))?;
     }
-    let level = Level::named(text(matches, "simd").unwrap_or("auto"))
-        .map_err(|error| error.at("--simd"))?;
+    let level =
+        Level::named(single("simd").unwrap_or("auto")).map_err(|error| error.at("--simd"))?;
     let jit = jit(text(matches, "jit").unwrap_or("auto"), level)?;
     // A listing has nothing to tidy up, so an interrupt may end it at once.
     if name != "list" {
@@ -82,7 +84,7 @@ fn execute(name: &str, matches: &ArgMatches, tracker: Tracker, terminal: &Termin
     match name {
         "list" if flag(matches, "options") => print(terminal, format!("{:#}\n", catalogue::json())),
         "list" => print(terminal, list::list(matches.get_one::<PathBuf>("file"))?),
-        "bench" => print(terminal, bench::report(matches, &context)?),
+        "bench" => bench::bench(matches, &context, terminal),
         #[cfg(feature = "explore")]
         "explore" => explore::serve(matches, &context, terminal),
         "find" => find::find(matches, &context, terminal),

@@ -59,6 +59,10 @@ impl Recurrence {
         Ok(Self { graph, variables, names, condition })
     }
 
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
     /// The number of a variable that the step assigns to.
     pub fn variable(&self, name: &str) -> Option<usize> {
         self.names.iter().position(|own| own == name)

@@ -34,7 +34,6 @@ use crate::base::context::Context;
 use crate::base::error::Result;
 
 use crate::scene::Scene;
-use std::time::Duration;
 
 /// Checks a [`Kernel`] against its scalar form, at every SIMD level that this processor has.
 ///
@@ -45,9 +44,9 @@ pub fn check(scene: &Scene) -> Result<()> {
     crate::figure::escape::check::against_scalar_form(scene.workload(&context)?, &context)
 }
 
-/// Times the kernel of any escape-time scene as `render bench` does: on one thread, at the best
+/// Times the kernel of any escape-time scene: on one thread, at the best
 /// SIMD level, once over every pixel, with no colouring or encoding.
 pub fn measure(scene: &Scene) -> Result<Measurement> {
     let context = Context::default();
-    Ok(scene.workload(&context)?.measure(&context.worker, &0.into(), Duration::MAX))
+    Ok(scene.workload(&context)?.measure(&context.worker))
 }

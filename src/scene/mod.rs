@@ -145,7 +145,7 @@ impl Scene {
             Options { family: Family::Escape(settings), picture } => {
                 Workload::new(settings, picture, context)
             }
-            _ => refuse!("{} has no iteration kernel", self.figure.name()),
+            _ => refuse!("{} has no iteration kernel that can be timed", self.figure.name()),
         }
     }
 

@@ -170,17 +170,3 @@ fn completions_and_the_manual_know_every_command() {
         }
     }
 }
-
-#[test]
-fn bench_reports_every_kernel_beside_the_peak() {
-    let best = fractal_render::internals::simd_levels()[0];
-    let output =
-        Folder::new().run(&format!("bench --json --threads 1 --simd {best} --formula z^4+c"));
-    let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
-    assert!(
-        report["peak"].as_f64().unwrap() > 0.0 && report["peak_fraction"].as_f64().unwrap() > 0.0
-    );
-    let kernels = report["kernels"].as_array().unwrap();
-    assert_eq!(kernels.last().unwrap()["kernel"], "z^4+c");
-    assert!(kernels.iter().all(|row| row["iterations_per_second"].as_f64().unwrap() > 0.0));
-}

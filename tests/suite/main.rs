@@ -1,5 +1,6 @@
 //! The product from outside: through its library and its command. One binary links quickest.
 
+mod bench;
 mod buddhabrot;
 mod builders;
 mod colors;

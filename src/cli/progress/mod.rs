@@ -94,6 +94,7 @@ fn name(task: Task) -> &'static str {
         Task::Surveying => "surveying",
         Task::Measuring => "measuring",
         Task::FindingOrbits => "finding orbits",
+        Task::Timing => "timing",
         Task::Saving => "saving",
         Task::Stage(Stage::ReferenceOrbit) => "reference orbit",
         Task::Stage(Stage::Drawing) => "drawing",

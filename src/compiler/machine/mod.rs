@@ -6,10 +6,12 @@
 //! | [`allocate`] | gives out registers, and so makes a [`listing`] |
 //! | [`interpret`] | runs a listing on any machine |
 //! | `native` | turns a listing into machine code |
+//! | [`inspect`] | prints a section, and finds how long each repetition must take |
 //! | [`probe`] | says why there is no machine code, where there is none |
 
 mod allocate;
 mod columns;
+mod inspect;
 mod interpret;
 mod listing;
 #[cfg(feature = "jit")]

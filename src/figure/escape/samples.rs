@@ -78,6 +78,17 @@ impl Smoothing {
     }
 }
 
+/// The work that went into some samples.
+#[derive(Clone, Copy, Default)]
+pub struct Effort {
+    /// The lanes of a block, and the steps that blocks took.
+    pub lanes: usize,
+    pub steps: u64,
+    /// The steps of the lanes that held an orbit. Only perturbation fills this in, since it skips
+    /// steps, so that its counts don't tell how many were taken.
+    pub live_lane_steps: u64,
+}
+
 /// The results for some points: a column for each channel, as in `samples[Channel::Count]`. Only
 /// the columns that were asked for have room, and mean anything.
 #[derive(Clone, Default)]
@@ -85,6 +96,7 @@ pub struct Samples {
     pub len: usize,
     /// The engine sets this, since only it knows how its orbits grow.
     pub smoothing: Smoothing,
+    pub effort: Effort,
     columns: [ChannelValues; Channel::ALL.len()],
 }
 
@@ -107,7 +119,7 @@ impl IndexMut<Channel> for Samples {
 impl Samples {
     /// Prepares for `len` points. An engine adds the channels that its smoothing reads.
     pub fn make_room(&mut self, len: usize, request: Request) {
-        self.len = len;
+        (self.len, self.effort) = (len, Effort::default());
         for channel in request.channels() {
             if self[channel].0.len() < len + PADDING {
                 self[channel].0 = vec![0.0; len + PADDING];

@@ -26,19 +26,23 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
             for segment in &reference.list[prefix.segment..] {
                 if let Some(series) = series.take() {
                     self.apply_series(block, series);
+                    self.count_steps(1, live);
                 }
                 let steps = (first_steps + segment.index) as i64 as f64;
                 live &= !self.rebase_leavers(block, live, segment, steps);
                 match &segment.kind {
                     _ if live == 0 || self.data.worker.is_cancelled() => return,
                     SegmentKind::Series(next) => series = Some(next),
-                    SegmentKind::Steps(run) => self.steps(
-                        block,
-                        live,
-                        &reference.points[run.points.clone()],
-                        run.units,
-                        steps,
-                    ),
+                    SegmentKind::Steps(run) => {
+                        self.steps(
+                            block,
+                            live,
+                            &reference.points[run.points.clone()],
+                            run.units,
+                            steps,
+                        );
+                        self.count_steps(run.points.len() as u64, live);
+                    }
                     SegmentKind::End => unreachable!("every pixel leaves at the end"),
                 }
             }

@@ -51,6 +51,15 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
         Lanes::splat(self.simd, value)
     }
 
+    /// Records that a block took some steps, of which a series or a period's map is one.
+    #[inline(always)]
+    pub fn count_steps(&mut self, steps: u64, live: u64) {
+        let effort = &mut self.data.samples.effort;
+        effort.lanes = BlockPool::<S>::LANES;
+        effort.steps += steps;
+        effort.live_lane_steps += steps * u64::from(live.count_ones());
+    }
+
     /// Finishes the `leaving` pixels that have ended, and queues the others by the size of z^p.
     #[inline(never)]
     pub fn rebase(&mut self, block: &mut PixelBlock<S>, leaving: u64) {

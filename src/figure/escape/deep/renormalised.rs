@@ -47,6 +47,7 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
             let mut next_limit = orbits.soonest_limit();
             let enough_left = live.count_ones() * 5 / 8;
             while live.count_ones() > enough_left || live != 0 && orbits.periods < STRIDE {
+                let before = orbits.periods;
                 let end = ((orbits.periods / STRIDE + 1) * STRIDE).min(next_limit);
                 if const { TASK != ANY_TASK } && period.is_direct() {
                     self.apply_map::<true>(&mut orbits, block, period, end);
@@ -54,6 +55,7 @@ impl<S: Simd, const TASK: usize> PixelPass<'_, S, TASK> {
                     self.apply_map::<false>(&mut orbits, block, period, end);
                 }
                 let periods = orbits.periods;
+                self.count_steps(periods - before, live);
                 if periods == next_limit {
                     for (has_left, allowed) in orbits.has_left.iter_mut().zip(orbits.allowed) {
                         *has_left = *has_left | allowed.le(self.splat(periods as f64));

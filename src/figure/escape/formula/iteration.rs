@@ -1,16 +1,20 @@
 //! A formula that is ready to iterate.
 
 use super::loops::Compiled;
+use super::profile::Profile;
 use super::report::Wanted;
 use super::step::Limits;
+use crate::base::context::Worker;
 use crate::base::number::Cx;
 use crate::base::simd::{Lanes, Simd};
 use crate::compiler::Recurrence;
 use crate::compiler::complex::{Input, Op, Polynomial};
 use crate::compiler::machine::Backend;
 use crate::figure::escape::channel::{Channel, Request};
+use crate::figure::escape::points::Points;
 use crate::figure::escape::samples::Smoothing;
 use crate::figure::escape::schedule::Batch;
+use crate::figure::escape::setup::Setup;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// Nearly every view is within this of zero, so one proof that orbits only grow serves them all.
@@ -98,8 +102,24 @@ impl Iteration {
 
     /// The recurrence knows whether it draws a Julia set, so the setup's constant is ignored.
     pub fn sample<S: Simd>(&self, simd: S, mut batch: Batch) {
-        let setup = batch.setup;
-        let is_usual = setup.reach(batch.points) <= USUAL_REACH;
+        let variant = self.variant(batch.setup, batch.points, batch.worker);
+        let compiled = self.compiled(variant, Lanes::<S>::LEN);
+        batch.iterate(simd, compiled.stepper(simd));
+    }
+
+    /// The step that [`Self::sample`] would repeat.
+    pub fn profile<S: Simd>(
+        &self,
+        _: S,
+        setup: &Setup,
+        points: Points,
+        worker: &Worker,
+    ) -> Profile {
+        self.compiled(self.variant(setup, points, worker), Lanes::<S>::LEN).profile.clone()
+    }
+
+    fn variant(&self, setup: &Setup, points: Points, worker: &Worker) -> Variant {
+        let is_usual = setup.reach(points) <= USUAL_REACH;
         let limits = Limits {
             escape: self.endings.escapes.then_some(setup.limit),
             convergence: self.convergence_limit(),
@@ -111,9 +131,7 @@ impl Iteration {
             Smoothing::Between { .. } => &[Channel::PreviousNorm],
             Smoothing::BetweenEach => &[Channel::PreviousNorm, Channel::Limit],
         });
-        let variant = (limits, request, setup.axes, Backend::of(batch.worker));
-        let compiled = self.compiled(variant, Lanes::<S>::LEN);
-        batch.iterate(simd, compiled.stepper(simd));
+        (limits, request, setup.axes, Backend::of(worker))
     }
 
     fn compiled(

@@ -9,6 +9,7 @@
 //! So the columns always hold the last state that each orbit was known to survive, and an orbit
 //! that has ended waits there at no cost to the others.
 
+use super::profile::Profile;
 use super::report::{self, Wanted};
 use super::step::{State, Step, present_of};
 use crate::base::simd::{Lanes, Simd};
@@ -31,6 +32,7 @@ pub struct Compiled {
     finish: Code,
     layout: Layout,
     channels: Vec<Channel>,
+    pub profile: Profile,
 }
 
 /// The places of a step's terms.
@@ -136,6 +138,7 @@ impl Compiled {
 
         let (advance, results) = (frame.advance(&step, wanted), frame.carried() + 3);
         let is_cheap = advance.body().operations().count() <= MOST_CHEAP_OPERATIONS;
+        let profile = Profile::new(advance.body(), &frame.given(Place::Local), &step, recurrence);
         let advance = advance.compile(backend, None);
         let finish: Vec<_> = (results..).map(Place::Column).zip(values).collect();
         let finish = Routine { setup: Section::new(&frame.in_columns(), &finish), repeat: None };
@@ -154,7 +157,7 @@ impl Compiled {
         };
         let [start, finish] =
             [frame.start(&step), finish].map(|it| it.compile(backend, Some(advance.lanes())));
-        Self { start, advance, finish, layout, channels }
+        Self { start, advance, finish, layout, channels, profile }
     }
 
     pub fn stepper<S: Simd>(&self, simd: S) -> impl Stepper<S> {
@@ -167,6 +170,7 @@ impl Compiled {
             start,
             advance,
             finish,
+            steps_taken: 0,
         }
     }
 }
@@ -178,6 +182,7 @@ struct FormulaStepper<'a, S> {
     start: Machine<'a>,
     advance: Machine<'a>,
     finish: Machine<'a>,
+    steps_taken: u64,
 }
 
 impl<S: Simd> FormulaStepper<'_, S> {
@@ -194,7 +199,11 @@ impl<S: Simd> FormulaStepper<'_, S> {
             self.layout.vectors,
             repeats.steps.into(),
         );
-        self.advance.repeat(block, repeats)
+        let exit = self.advance.repeat(block, repeats);
+        // The round that fails its test is taken, though not committed.
+        let rounds = u64::from(repeats.rounds) - exit.rounds_left.saturating_sub(1);
+        self.steps_taken += rounds * u64::from(repeats.steps);
+        exit
     }
 }
 
@@ -207,6 +216,10 @@ impl<S: Simd> Stepper<S> for FormulaStepper<'_, S> {
     #[inline(always)]
     fn channels(&self) -> &[Channel] {
         self.channels
+    }
+
+    fn steps_taken(&self) -> u64 {
+        self.steps_taken
     }
 
     #[inline(always)]
@@ -232,6 +245,7 @@ impl<S: Simd> Stepper<S> for FormulaStepper<'_, S> {
         let repeats = Repeats { rounds: steps - 1, steps: 1, quorum };
         let exit = if steps > 1 { Some(self.advance(block, repeats)) } else { None };
         self.finish.run(block, self.lanes());
+        self.steps_taken += 1;
         exit.map_or((1, true), |exit| (steps - exit.rounds_left as u32, exit.live != 0))
     }
 }

@@ -8,14 +8,17 @@
 //! | [`report`] | the channels, from an orbit's last two states |
 //! | [`loops`] | makes the routines that the scheduler runs |
 //! | [`iteration`] | compiles those as they are asked for |
+//! | [`profile`] | the step of the loop, for `render bench` |
 
 pub mod choose;
 mod critical;
 mod iteration;
 mod loops;
 pub mod newton;
+mod profile;
 mod report;
 mod step;
 mod typed;
 
 pub use iteration::{Endings, Iteration};
+pub use profile::Profile;

@@ -8,7 +8,7 @@ use crate::base::context::Worker;
 use crate::base::simd::{Lanes, Simd, lanes_in};
 use crate::compiler::machine::Column;
 use crate::figure::escape::points::Patches;
-use crate::figure::escape::samples::Samples;
+use crate::figure::escape::samples::{Effort, Samples};
 use crate::figure::escape::setup::Setup;
 
 /// A block of orbits, and the earlier states that cycle detection compares them with.
@@ -90,5 +90,7 @@ impl Batch<'_> {
                 break;
             }
         }
+        let (lanes, steps) = (layout.vectors * Lanes::<S>::LEN, scheduler.stepper.steps_taken());
+        scheduler.samples.effort = Effort { lanes, steps, live_lane_steps: 0 };
     }
 }

@@ -29,6 +29,7 @@ impl Batch<'_> {
             max_iter: setup.max_iter as f64,
             checkpoints: [[[0.0; _]; 2]; RUN],
             survivors: [0; RUN],
+            steps_taken: 0,
         };
         self.iterate(simd, stepper);
     }
@@ -55,6 +56,7 @@ struct KernelStepper<'a, S, K, const N: usize> {
     /// z at the start of each stride of the last run, and the lanes that survived that stride.
     checkpoints: [[Column; 2]; RUN],
     survivors: [u64; RUN],
+    steps_taken: u64,
 }
 
 /// How far a vector of orbits has got. A lane stops changing once its orbit ends, so a norm past
@@ -122,6 +124,10 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize> Stepper<S> for KernelStepper
         &[Channel::Count, Channel::Norm, Channel::PreviousNorm][..if K::ONLY_GROWS { 2 } else { 3 }]
     }
 
+    fn steps_taken(&self) -> u64 {
+        self.steps_taken
+    }
+
     #[inline(always)]
     fn start(&mut self, block: &mut [Column]) {
         let (simd, block) = (self.simd, &mut block[..RESULTS]);
@@ -153,11 +159,13 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize> Stepper<S> for KernelStepper
             for taken in 0..strides {
                 self.kernel.stride(stride, &mut z, &c, &mut live, limit);
                 if !Mask::all_of(&live) {
+                    self.steps_taken += u64::from(taken + 1) * u64::from(stride);
                     return taken;
                 }
                 live = [Mask::splat(simd, true); N];
                 store_block(&mut block[OF_Z..], &z);
             }
+            self.steps_taken += u64::from(strides) * u64::from(stride);
             strides
         })
     }
@@ -179,6 +187,7 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize> Stepper<S> for KernelStepper
             let count = load(simd, &block[COUNT], i) + f64::from(RUN as u32 * Self::STRIDE);
             store(&mut block[COUNT], i, count);
         }
+        self.steps_taken += RUN as u64 * u64::from(Self::STRIDE);
         alive
     }
 
@@ -216,6 +225,7 @@ impl<S: Simd, K: BlockKernel<S, N>, const N: usize> Stepper<S> for KernelStepper
                 break;
             }
         }
+        self.steps_taken += u64::from(taken);
 
         for (i, LaneProgress { count, norm, previous_norm }) in progress.into_iter().enumerate() {
             let has_ended = !live[i] & count.le(count.constant(self.max_iter));

@@ -51,6 +51,9 @@ pub trait Stepper<S: Simd> {
     /// What the columns of results hold. The first is the count.
     fn channels(&self) -> &[Channel];
 
+    /// The steps that it has taken of whole blocks, including those that were of no use.
+    fn steps_taken(&self) -> u64;
+
     /// Sets each orbit's first state from the pixel in its lane.
     fn start(&mut self, block: &mut [Column]);
 
