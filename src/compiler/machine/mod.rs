@@ -112,6 +112,8 @@ impl Code {
             let bits = if precision == Precision::Single { bits << 32 | bits } else { bits };
             scratch.as_flattened_mut()[slot * width..][..width].fill(f64::from_bits(bits));
         }
+        #[cfg(feature = "jit")]
+        self.native.iter().for_each(native::Function::synchronize);
         Machine { code: self, scratch }
     }
 }

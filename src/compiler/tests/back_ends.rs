@@ -61,8 +61,10 @@ fn grow<'g>(
             [(); 2].map(|()| pick(random, inputs)),
             [(); 2].map(|()| pick(random, &[true, false])),
         );
-        let (places, logic) =
-            (1 + random.next_bits() as u32 % 31, pick(random, &[And, AndNot, Or, Xor]));
+        let (places, logic) = (
+            random.next_bits() as u32 % graph.precision().bits(),
+            pick(random, &[And, AndNot, Or, Xor]),
+        );
         let rounding = pick(random, &[Rounding::Nearest, Rounding::Down, Rounding::TowardZero]);
         let (op, operands) = match random.next_bits() % if has_bits { 14 } else { 12 } {
             0..4 => (pick(random, &[Add, Subtract, Multiply, Divide, Min, Max]), vec![a, b]),
@@ -179,18 +181,18 @@ impl Case {
         exit
     }
 
-    /// Holds a back end against the definitions. `lanes_in_loop` is what its loop takes at once, and
+    /// Holds a back end against the definitions. `at_once` is the lanes that it has in flight, and
     /// `run` is given the columns, the lanes and the loop's numbers.
     pub fn check(
         &self,
         seed: u64,
-        lanes_in_loop: usize,
+        at_once: usize,
         run: impl FnOnce(&mut [Column], usize, Repeats) -> Exit,
     ) {
         let (random, is_single) = (&mut Random::new(seed, 1), self.is_single());
         let has_loop = self.routine.repeat.is_some();
-        let most = if is_single { 2 * LANES } else { LANES };
-        let count = if has_loop { lanes_in_loop } else { 1 + random.next_bits() as usize % most };
+        let most = if is_single { 2 * LANES } else { LANES } / at_once * at_once;
+        let count = if has_loop { at_once } else { 1 + random.next_bits() as usize % most };
         let mut lanes = vec![[0; 2 * WIDTH]; count];
         let mut columns = Columns::new(WIDTH);
         for (lane, places) in lanes.iter_mut().enumerate() {

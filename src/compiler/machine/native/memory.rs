@@ -12,7 +12,8 @@
 //! - It returns after at most the rounds and steps that it is given.
 //!
 //! This file adds the rest: the buffers cover the extent, no count is zero, and the memory is
-//! written while it can't be run, and run while it can't be written.
+//! written while it can't be run, and run while it can't be written. (On Windows, `memmap2` opens
+//! the empty view with every right, and narrows them before it hands the view over.)
 
 #![allow(unsafe_code)]
 
@@ -36,6 +37,26 @@ pub struct Extent {
     pub has_loop: bool,
 }
 
+/// Arm's instruction cache doesn't see writes by itself.
+#[cfg(all(
+    target_arch = "aarch64",
+    any(target_os = "linux", target_os = "macos", target_os = "windows")
+))]
+fn clear_instruction_cache(code: &Mmap) -> bool {
+    let range = code.as_ptr_range();
+    // SAFETY: the range is one live mapping.
+    unsafe { clear_cache::clear_cache(range.start, range.end) }
+}
+
+/// That of x86 needs nothing, and no other is known to be clear.
+#[cfg(not(all(
+    target_arch = "aarch64",
+    any(target_os = "linux", target_os = "macos", target_os = "windows")
+)))]
+fn clear_instruction_cache(_: &Mmap) -> bool {
+    cfg!(target_arch = "x86_64")
+}
+
 pub struct Function {
     code: Mmap,
     extent: Extent,
@@ -47,9 +68,17 @@ impl Function {
         let mut writable = MmapMut::map_anon(bytes.len()).ok()?;
         writable.copy_from_slice(bytes);
         let code = writable.make_exec().ok()?;
-        let range = code.as_ptr_range();
-        // SAFETY: the range is one live mapping. Arm's instruction cache doesn't see writes by itself.
-        unsafe { clear_cache::clear_cache(range.start, range.end) }.then_some(Self { code, extent })
+        clear_instruction_cache(&code).then_some(Self { code, extent })
+    }
+
+    /// Readies this thread for code that another may have written. On Arm, each core must drop the
+    /// instructions that it has fetched ahead.
+    pub fn synchronize(&self) {
+        #[cfg(target_arch = "aarch64")]
+        // SAFETY: a barrier changes no register and no memory.
+        unsafe {
+            std::arch::asm!("isb", options(nostack, preserves_flags));
+        }
     }
 
     pub fn lanes(&self) -> usize {

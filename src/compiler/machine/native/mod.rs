@@ -12,6 +12,8 @@
 mod assembler;
 mod memory;
 mod neon;
+#[cfg(test)]
+mod tests;
 mod x86;
 
 pub use memory::Function;
@@ -19,13 +21,17 @@ pub use memory::Function;
 use super::allocate::allocate;
 use super::columns::{Column, LANES, LINE};
 use super::listing::{Instruction, Listing, Location, Target};
-use super::routine::Routine;
+use super::routine::{Routine, Section};
 use crate::base::simd::Level;
+use crate::compiler::real::Precision;
 use assembler::{Assembler, Base, Operand};
 use memory::Extent;
 
 /// A longer routine has enough to overlap within one vector, and would only take longer to compile.
 const LONGEST_UNROLLED: usize = 1500;
+/// A longer routine is interpreted. Even with eight vectors in flight and every operand spilled, one
+/// of this length is within the 128 MiB that a branch reaches on Arm.
+const LONGEST_ROUTINE: usize = 1 << 17;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum InstructionSet {
@@ -34,31 +40,42 @@ pub enum InstructionSet {
     Neon,
 }
 
-/// `None` if the level has no machine code, or the system refuses executable memory.
+/// `None` if the level has no machine code, the routine is too long, or the system refuses
+/// executable memory.
 pub fn compile(
     routine: &Routine,
     level: Level,
     lanes: Option<usize>,
 ) -> Option<(Listing, Function)> {
-    let set = match level.name() {
-        "avx2" => InstructionSet::Avx2,
-        "avx512" => InstructionSet::Avx512,
-        "neon" => InstructionSet::Neon,
-        _ => return None,
-    };
+    let length = |section: &Section| section.definitions.len() + section.assignments.len();
+    let is_in_reach = routine.sections().map(length).sum::<usize>() <= LONGEST_ROUTINE;
+    let set = InstructionSet::of(level).filter(|_| is_in_reach)?;
     let listing = set.allocate(routine, lanes);
-    let extent = Extent {
-        columns: listing.columns,
-        scratch_bytes: listing.slots * LINE * size_of::<f64>(),
-        lanes: listing.vectors * set.lanes(routine),
-        column_lanes: LANES * 64 / listing.precision.bits() as usize,
-        has_loop: listing.repeat.is_some(),
-    };
-    let function = Function::new(&set.assemble(&listing), extent)?;
+    let function = Function::new(&set.assemble(&listing), set.extent(&listing))?;
     Some((listing, function))
 }
 
 impl InstructionSet {
+    fn of(level: Level) -> Option<Self> {
+        match level.name() {
+            "avx2" => Some(Self::Avx2),
+            "avx512" => Some(Self::Avx512),
+            "neon" => Some(Self::Neon),
+            _ => None,
+        }
+    }
+
+    fn extent(self, listing: &Listing) -> Extent {
+        let bits = listing.precision.bits() as usize;
+        Extent {
+            columns: listing.columns,
+            scratch_bytes: listing.slots * LINE * size_of::<f64>(),
+            lanes: listing.vectors * self.vector_bytes() * 8 / bits,
+            column_lanes: LANES * 64 / bits,
+            has_loop: listing.repeat.is_some(),
+        }
+    }
+
     pub fn vector_bytes(self) -> usize {
         match self {
             Self::Avx2 => 32,
@@ -138,6 +155,7 @@ impl InstructionSet {
                     );
                 }
                 Instruction::Report { from, vector } => {
+                    assert!(listing.precision == Precision::Double, "a verdict is of doubles");
                     assembler.report(operand(Location::Register(from)).register(), vector);
                 }
             }

@@ -182,6 +182,8 @@ impl Assembler for Neon {
             Op::Xor => self.emit(EOR, [to, a, b]),
             Op::AddBits => self.sized(ADD, [to, a, b]),
             Op::ShiftLeft(places) => self.emit(SHL, [to, a, bits + places]),
+            // The instruction counts from 1.
+            Op::ShiftRight(0) => self.emit(ORR, [to, a, a]),
             Op::ShiftRight(places) => self.emit(USHR, [to, a, 2 * bits - places]),
             Op::Constant(_) | Op::Bits(_) | Op::Input(_) => unreachable!("leaves are not computed"),
         }
