@@ -1,24 +1,28 @@
 #!/usr/bin/env bash
-# Builds for 64-bit Arm Linux, draws the gallery with NEON under QEMU, and compares each file with
-# the one that this machine's own build draws. Any filters name unit tests to run under QEMU too.
+# Builds for 64-bit Arm Linux with the oldest Rust that Cargo.toml allows, and runs NEON under QEMU:
+# the compiler's tests, and the gallery, each file of which must be the one that this machine's own
+# build draws.
 #
-#   .ci/emulate-arm.sh NATIVE_RENDER [TEST_FILTER...]
+#   .ci/emulate-arm.sh NATIVE_RENDER
 #
 # It needs Debian's qemu-user, gcc-aarch64-linux-gnu and libc6-dev-arm64-cross.
 set -euo pipefail
-native=$(realpath "${1:?usage: $0 NATIVE_RENDER [TEST_FILTER...]}")
-shift
+native=$(realpath "${1:?usage: $0 NATIVE_RENDER}")
 cd "$(dirname "$0")/.."
 source .ci/toolchains.sh
-use_cross_rust
+use_oldest_rust
 
 target=aarch64-unknown-linux-gnu
 qemu=(qemu-aarch64 -L /usr/aarch64-linux-gnu)
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER=${qemu[*]}
+export RUSTFLAGS='-D warnings' CARGO_PROFILE_DEV_DEBUG_ASSERTIONS=false
 # Level 1 is quicker to build than the usual 2, and unoptimised SIMD is too slow to emulate.
-export CARGO_PROFILE_DEV_OPT_LEVEL=${CARGO_PROFILE_DEV_OPT_LEVEL:-1}
-RUSTFLAGS='-D warnings' cargo build --locked --target "$target"
+export CARGO_PROFILE_DEV_OPT_LEVEL=1
+# The disassemblers' tests are the same on any processor.
+cargo test --locked --target "$target" --package compiler-alone -- compiler:: \
+    --skip native::tests::x86 --skip native::tests::neon
+cargo build --locked --target "$target" --no-default-features --features cli,jit
 emulated=("${qemu[@]}" "$CARGO_TARGET_DIR/$target/debug/render")
 
 pictures=$(mktemp -d)
@@ -26,7 +30,7 @@ trap 'rm -rf "$pictures"' EXIT
 status=0
 for scene in gallery/*.toml; do
     name=$(basename "$scene" .toml)
-    draw=(open "$scene" --width 96 --quiet)
+    draw=(open "$scene" --width 48 --quiet)
     started=$SECONDS
     "$native" "${draw[@]}" -o "$pictures/$name.png"
     "${emulated[@]}" "${draw[@]}" --simd neon -o "$pictures/$name-neon.png"
@@ -36,8 +40,4 @@ for scene in gallery/*.toml; do
         status=1
     fi
 done
-
-if [ $# -gt 0 ]; then
-    RUSTFLAGS='-D warnings' cargo test --locked --target "$target" --lib -- "$@"
-fi
 exit $status

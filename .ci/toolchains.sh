@@ -1,10 +1,6 @@
 # shellcheck shell=bash
 # Toolchains beside the machine's own, for the scripts that source this file.
 
-# The release that builds for other systems. conda-forge has all of these targets for it.
-cross_version=1.94.0
-cross_targets=(x86_64-pc-windows-msvc aarch64-apple-darwin aarch64-unknown-linux-gnu)
-
 # Puts a release of Rust first on the path, with the standard libraries of some further targets,
 # and gives it a build folder of its own. It comes from rustup if that works, and otherwise from
 # conda-forge. Either way it lives in the user's cache, and leaves their own toolchains alone.
@@ -33,6 +29,11 @@ use_rust() {
     export RUSTC=$home/bin/rustc
 }
 
-use_cross_rust() {
-    use_rust "$cross_version" "${cross_targets[@]}"
+# The oldest release that Cargo.toml allows also builds for Windows and for Linux on Arm, so that it
+# needs no build of its own.
+use_oldest_rust() {
+    local oldest
+    oldest=$(sed -n 's/^rust-version = "\(.*\)"$/\1/p' Cargo.toml)
+    [[ $oldest == *.*.* ]] || oldest+=.0
+    use_rust "$oldest" x86_64-pc-windows-msvc aarch64-unknown-linux-gnu
 }
