@@ -2,7 +2,10 @@
 
 use crate::base::context::{Cancel, Context, Worker};
 use crate::base::simd::Level;
+use crate::figure::escape::OrbitCache;
+use crate::figure::escape::channel::{Channel, Request};
 use crate::figure::escape::color::{self, shade::Shade};
+use crate::figure::escape::engine::Engine;
 use crate::figure::escape::schedule::Workspace;
 use crate::figure::escape::survey;
 use crate::figure::escape::timing::Workload;
@@ -135,6 +138,36 @@ pub fn read_scenes(name: &str, bytes: &[u8]) -> Vec<Scene> {
 /// Whether a scene passes the checks that come before any drawing.
 pub fn is_sound(scene: &Scene) -> bool {
     Planner::new(&Context::default()).plan(scene, Need::Facts).is_ok()
+}
+
+/// Samples a formula with machine code and with the interpreter, and panics if a bit differs. After
+/// a NUL comes `--init`, and after another `--while`. Returns how many of the orbits ended.
+pub fn compare_back_ends(text: &str) -> usize {
+    let head = "version = 2\nfigure = 'formula'\nfit = [-2, -1, 2, 1.5]\nsize = '13x7'";
+    let scene = Scene::from_toml(head).expect("a sound scene");
+    let mut options = ["formula", "init", "while"].into_iter().zip(text.split('\0'));
+    let scene = options.try_fold(scene, |scene, (option, text)| scene.set(option, text));
+    let Ok(scene) = scene else { return 0 };
+    let rich = Request::COUNTS.with(&Channel::LAST_Z).with(&Channel::GRADIENT).with_stripes(5);
+    let sample = |jit, request: Request| {
+        let (mut context, mut workspace) = (Context::default(), Workspace::default());
+        context.worker.jit = jit;
+        let (workload, orbits) = (scene.workload(&context).ok()?, &mut OrbitCache::default());
+        let Workload { dynamics, viewport, .. } = &workload;
+        let engine = Engine::new(dynamics, viewport, 40, request, orbits, &context).ok()?;
+        let samples = engine.sample(workload.tiles()[0], &mut workspace, &context.worker);
+        // Any NaN may stand for any other.
+        let bits = |value: f64| (!value.is_nan()).then_some(value.to_bits());
+        let ended = (0..samples.len).filter(|&point| samples.counts()[point].is_finite());
+        let channels = |point| request.channels().map(move |it| (it, bits(samples[it].get(point))));
+        Some(Vec::from_iter(ended.map(|point| (point, Vec::from_iter(channels(point))))))
+    };
+    let [ended, _] = [Request::COUNTS, rich].map(|request| {
+        let [native, interpreted] = [true, false].map(|jit| sample(jit, request));
+        assert_eq!(native, interpreted, "{text:?}");
+        native.map_or(0, |ended| ended.len())
+    });
+    ended
 }
 
 /// Whether bytes are a palette file.

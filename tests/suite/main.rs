@@ -26,6 +26,8 @@ mod kernels;
 mod layers;
 mod long_renders;
 mod lsystem;
+#[cfg(all(feature = "jit", any(target_arch = "x86_64", target_arch = "aarch64")))]
+mod machine_code;
 mod numbers;
 mod palettes;
 mod plants;

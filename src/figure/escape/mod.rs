@@ -6,7 +6,7 @@
 //! makes colours. [`paint`] and [`numbers`] decide which points to ask for, and [`survey`] settles
 //! what depends on the whole view.
 
-mod channel;
+pub mod channel;
 pub mod check;
 pub mod color;
 mod counter;
@@ -14,7 +14,7 @@ pub mod custom;
 mod deep;
 mod dynamics;
 mod earlier;
-mod engine;
+pub mod engine;
 pub mod find;
 mod formula;
 pub mod fractint;
