@@ -1,7 +1,7 @@
 //! The commands that draw: from flags to a scene, and from there to the pipeline.
 
-use super::terminal::Terminal;
-use super::{flag, print, text};
+use super::arguments::{flag, text};
+use super::terminal::{Terminal, print};
 use crate::base::context::Context;
 use crate::base::error::{Result, refuse};
 use crate::compiler::machine::Backend;

@@ -1,7 +1,7 @@
 //! `render explore`: starts the server, and a browser on it.
 
+use super::arguments::{flag, text};
 use super::terminal::{Terminal, say};
-use super::{flag, text};
 use crate::base::context::Context;
 use crate::base::error::{Result, refuse};
 use crate::explore::Server;

@@ -1,7 +1,8 @@
 //! `render find`: from flags to a view, and from its minibrot back to flags.
 
-use super::terminal::Terminal;
-use super::{draw, flag, print, text};
+use super::arguments::{flag, text};
+use super::draw;
+use super::terminal::{Terminal, print};
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::text::shell_word;

@@ -1,5 +1,6 @@
 //! The `render` command. Nothing else in the crate depends on this module.
 
+mod arguments;
 mod bench;
 mod command;
 mod draw;
@@ -15,20 +16,16 @@ use crate::base::context::{Context, Worker};
 use crate::base::error::{ErrorKind, Result};
 use crate::base::simd::Level;
 use crate::base::tracker::Tracker;
-use crate::compiler::machine::Backend;
 use crate::option::Input;
-use crate::output::closing::{self, Durability};
 use crate::pipeline;
 use crate::scene::catalogue;
+use arguments::{MAX_THREADS, bytes, flag, jit, text};
 use clap::ArgMatches;
-use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::{panic, thread};
-use terminal::Terminal;
+use terminal::{Terminal, print};
 
-const MAX_THREADS: u64 = 4096;
-const INTERRUPTED: u8 = 130;
 /// As much as the main thread has on Linux and macOS.
 const STACK_BYTES: usize = 8 << 20;
 
@@ -57,7 +54,7 @@ fn run_here() -> ExitCode {
     ExitCode::from(match error.kind() {
         ErrorKind::Input => 2,
         ErrorKind::Io => 1,
-        ErrorKind::Cancelled => INTERRUPTED,
+        ErrorKind::Cancelled => signals::INTERRUPTED,
     })
 }
 
@@ -107,48 +104,4 @@ fn execute(name: &str, matches: &ArgMatches, tracker: Tracker, terminal: &Termin
         "man" => print(terminal, command::manual()?),
         _ => draw::draw(name, matches, &context, terminal),
     }
-}
-
-/// Whether to try machine code. With `on`, it is an error if the attempt would fail.
-fn jit(choice: &str, level: Level) -> Result<bool> {
-    match choice.to_ascii_lowercase().as_str() {
-        "auto" => Ok(true),
-        "off" => Ok(false),
-        "on" => {
-            let backend = Backend { level, jit: true };
-            backend.require_machine_code().map(|()| true).map_err(|error| error.at("--jit on"))
-        }
-        _ => Err(Input::new(choice).is_not("on, off or auto").at("--jit")),
-    }
-}
-
-/// Reads a size like `800M`, `1.5 GB` or `2GiB`. A bare number is in megabytes, unless it is too
-/// large for that to be meant.
-fn bytes(text: &str) -> Result<u64> {
-    let lower = text.trim().to_ascii_lowercase();
-    let number = lower.trim_end_matches(char::is_alphabetic);
-    let (amount, unit) = (number.trim().parse::<f64>().unwrap_or(0.0), &lower[number.len()..]);
-    let base: f64 = if unit.contains('i') { 1024.0 } else { 1000.0 };
-    let power = match unit.trim_end_matches('b').trim_end_matches('i') {
-        "" if unit.is_empty() && amount < 1e7 => Some(2),
-        prefix => ["", "k", "m", "g", "t"].iter().position(|&known| known == prefix),
-    };
-    let bytes = power.filter(|_| amount > 0.0).map(|power| amount * base.powi(power as i32));
-    bytes.map(|bytes| bytes as u64).ok_or_else(|| Input::new(text).is_not("a size like 800M or 4G"))
-}
-
-/// The value of an option that this subcommand may not have.
-fn text<'a>(matches: &'a ArgMatches, name: &str) -> Option<&'a str> {
-    matches.try_get_one::<String>(name).ok().flatten().map(String::as_str)
-}
-
-fn flag(matches: &ArgMatches, name: &str) -> bool {
-    matches!(matches.try_get_one(name), Ok(Some(true)))
-}
-
-/// Prints a command's answer. Unlike `print!`, this does not panic on a closed pipe or a full disk.
-fn print(terminal: &Terminal, text: impl AsRef<[u8]>) -> Result<()> {
-    terminal.finish();
-    io::stdout().write_all(text.as_ref())?;
-    Ok(closing::close_standard_output(Durability::if_slow())?)
 }

@@ -1,10 +1,11 @@
 //! Turns Ctrl-C, `kill` and a hang-up into a cancellation, so that a run can say how to go on.
 
-use super::INTERRUPTED;
 use crate::base::context::Cancel;
 use std::time::Duration;
 use std::{process, thread};
 
+/// The exit code of an interrupted run, as shells give it.
+pub const INTERRUPTED: u8 = 130;
 /// How long an interrupted run may take to tidy up. Only a blocked write takes that long.
 const GRACE: Duration = Duration::from_secs(3);
 

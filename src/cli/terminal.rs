@@ -1,10 +1,12 @@
-//! What goes to standard error: the progress bar, warnings and the closing line.
+//! What the command says: its answer, and on standard error the bar, warnings and the closing line.
 //!
 //! The bar has a thread of its own, so it moves however long the render goes without a report.
 
 use super::progress::{Line, Monitor};
+use crate::base::error::Result;
 use crate::base::text::printable;
 use crate::base::tracker::Tracker;
+use crate::output::closing::{self, Durability};
 use crate::scene::Scene;
 use indicatif::{DecimalBytes, ProgressBar, ProgressStyle};
 use std::cell::RefCell;
@@ -147,4 +149,11 @@ impl Write for BesideBar<'_> {
     fn flush(&mut self) -> io::Result<()> {
         io::stdout().flush()
     }
+}
+
+/// Prints a command's answer. Unlike `print!`, this does not panic on a closed pipe or a full disk.
+pub fn print(terminal: &Terminal, text: impl AsRef<[u8]>) -> Result<()> {
+    terminal.finish();
+    io::stdout().write_all(text.as_ref())?;
+    Ok(closing::close_standard_output(Durability::if_slow())?)
 }

@@ -10,9 +10,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
-/// Folders that still have a ring among their own files.
-const KNOWN_RINGS: &[&str] = &["cli"];
-
 /// The names on the way from the crate's root to a module or an item.
 type Route = Vec<String>;
 
@@ -198,7 +195,7 @@ fn top_level_folders_import_only_those_below_them_in_the_table() {
 fn no_folder_has_a_ring_of_imports() {
     let mut rings = Crate::of_project().rings();
     // The top level has the stricter test above.
-    rings.retain(|(folder, _)| !folder.is_empty() && !KNOWN_RINGS.contains(&folder.as_str()));
+    rings.retain(|(folder, _)| !folder.is_empty());
     assert!(rings.is_empty(), "{rings:#?}");
 }
 
