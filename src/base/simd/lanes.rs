@@ -200,9 +200,10 @@ impl<S: Simd> Lanes<S> {
     }
 }
 
+/// Implements operators between two vectors, and between a vector and an `f64`.
 macro_rules! arithmetic {
-    ($($operator:ident $method:ident),*) => {$(
-        impl<S: Simd> $operator for Lanes<S> {
+    ($vector:ident: $($operator:ident $method:ident),*) => {$(
+        impl<S: Simd> $operator for $vector<S> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
@@ -210,7 +211,7 @@ macro_rules! arithmetic {
             }
         }
 
-        impl<S: Simd> $operator<f64> for Lanes<S> {
+        impl<S: Simd> $operator<f64> for $vector<S> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: f64) -> Self {
@@ -219,7 +220,8 @@ macro_rules! arithmetic {
         }
     )*};
 }
-arithmetic!(Add add, Sub sub, Mul mul, Div div);
+pub(super) use arithmetic;
+arithmetic!(Lanes: Add add, Sub sub, Mul mul, Div div);
 
 macro_rules! on_bits {
     ($($operator:ident $method:ident($other:ident: $type:ty => $operand:expr)),*) => {$(

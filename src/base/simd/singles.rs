@@ -1,6 +1,6 @@
 //! A vector of `f32`, with twice the lanes, for work whose result is only a colour.
 
-use super::Lanes;
+use super::lanes::{Lanes, arithmetic};
 use fearless_simd::prelude::*;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -191,26 +191,7 @@ impl<S: Simd> Singles<S> {
     }
 }
 
-macro_rules! arithmetic {
-    ($($operator:ident $method:ident),*) => {$(
-        impl<S: Simd> $operator for Singles<S> {
-            type Output = Self;
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                Self(self.0.$method(other.0))
-            }
-        }
-
-        impl<S: Simd> $operator<f64> for Singles<S> {
-            type Output = Self;
-            #[inline(always)]
-            fn $method(self, other: f64) -> Self {
-                self.$method(self.constant(other))
-            }
-        }
-    )*};
-}
-arithmetic!(Add add, Sub sub, Mul mul, Div div);
+arithmetic!(Singles: Add add, Sub sub, Mul mul, Div div);
 
 impl<S: Simd> Neg for Singles<S> {
     type Output = Self;

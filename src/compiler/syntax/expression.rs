@@ -102,10 +102,7 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn is_at_assignment(&self) -> bool {
-        matches!(
-            (self.peek(0), self.peek(1)),
-            (TokenKind::Name(_), TokenKind::Symbol("=" | "+=" | "-=" | "*=" | "/="))
-        )
+        matches!(self.peek(0), TokenKind::Name(_)) && self.peek(1).is_assignment()
     }
 
     pub fn expression(&mut self) -> Result<Expr> {

@@ -39,9 +39,7 @@ impl<'a> Text<'a> {
     /// The names that are given values.
     pub fn assigned(&self) -> impl Iterator<Item = &'a str> {
         self.tokens.windows(2).filter_map(|pair| match (pair[0].kind, pair[1].kind) {
-            (TokenKind::Name(name), TokenKind::Symbol("=" | "+=" | "-=" | "*=" | "/=")) => {
-                Some(name)
-            }
+            (TokenKind::Name(name), next) if next.is_assignment() => Some(name),
             _ => None,
         })
     }

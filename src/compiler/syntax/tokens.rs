@@ -20,6 +20,12 @@ pub enum TokenKind<'a> {
     End,
 }
 
+impl TokenKind<'_> {
+    pub(super) fn is_assignment(self) -> bool {
+        matches!(self, Self::Symbol("=" | "+=" | "-=" | "*=" | "/="))
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Token<'a> {
     pub kind: TokenKind<'a>,
