@@ -25,10 +25,17 @@ struct Module {
 }
 
 fn words(source: &str) -> Vec<&str> {
-    let code = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
+    // Unit tests end at the first closing brace that is indented like their `mod`.
+    let (mut lines, mut code) = (source.lines(), Vec::new());
+    while let Some(line) = lines.next() {
+        match line.strip_suffix("mod tests {") {
+            Some(indent) => _ = lines.find(|line| line.strip_prefix(indent) == Some("}")),
+            None => code.push(line),
+        }
+    }
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
     let mut words = Vec::new();
-    for mut rest in code.lines().map(|line| line.split("//").next().unwrap().trim()) {
+    for mut rest in code.iter().map(|line| line.split("//").next().unwrap().trim()) {
         while let Some(first) = rest.chars().next() {
             let len = match first {
                 ':' if rest.starts_with("::") => 2,
@@ -212,6 +219,8 @@ fn rings_are_seen_through_re_exports_but_not_in_extensions() {
         Crate(modules.into()).rings().into_iter().map(|(_, ring)| ring).collect::<String>()
     };
     assert_eq!(rings("", "use super::Top; // use super::A;"), "");
+    assert_eq!(rings("", "mod c {\n  mod tests {\n    use super::A;\n  }\n}"), "");
+    assert_eq!(rings("", "mod tests {\n}\nuse super::A;"), "a > b, b > a");
     assert_eq!(rings("", "fn f() { crate::f::A::new(); }"), "a > b, b > a");
     assert_eq!(rings("fn f(_: B) {}", "use super::Top;"), "b > mod, mod > b");
     assert_eq!(rings("fn f(_: B) {}", "use super::Top; impl Top {}"), "");
