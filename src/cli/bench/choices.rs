@@ -3,8 +3,8 @@
 use crate::base::context::Context;
 use crate::base::error::{Result, refuse};
 use crate::base::simd::Level;
+use crate::cli::arguments::{MAX_THREADS, flag, jit, text};
 use crate::cli::command::BENCH_VIEW;
-use crate::cli::{MAX_THREADS, flag, jit, text};
 use crate::import;
 use crate::option::Input;
 use crate::pipeline::bench::{Kernel, View};

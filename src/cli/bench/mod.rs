@@ -12,8 +12,8 @@ mod emit;
 mod record;
 mod table;
 
-use super::terminal::Terminal;
-use super::{flag, print};
+use super::arguments::flag;
+use super::terminal::{Terminal, print};
 use crate::base::context::Context;
 use crate::base::error::Result;
 use crate::base::simd::Level;
