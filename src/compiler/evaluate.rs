@@ -1,30 +1,88 @@
-//! Works out some nodes of a graph in [`Precise`] numbers, again and again for new inputs.
+//! Works out some nodes of a graph one number at a time, again and again for new inputs. This is for
+//! the numbers that vectors don't have: [`Precise`] ones, and [`Wide`] ones.
 
 use super::complex::{Graph, Input, Op, Primitive};
 use super::graph::{Id, Node};
 use super::number::Number;
 use super::precise::Precise;
-use crate::base::number::Decimal;
+use crate::base::number::{Cx, Decimal, FloatExp, Real};
 
-type Rule = fn(&[&Precise]) -> Option<Precise>;
+/// The digits of an `f64`, with an exponent of any size.
+pub type Wide = Cx<FloatExp>;
+
+pub trait Scalar: Clone {
+    fn rounded(value: &Precise) -> Self;
+    fn is_true(&self) -> bool;
+    /// Any primitive but a choice. `b` is ignored if it has one operand.
+    fn apply(primitive: Primitive, a: &Self, b: &Self) -> Option<Self>;
+}
+
+impl Scalar for Precise {
+    fn rounded(value: &Precise) -> Self {
+        value.clone()
+    }
+
+    fn is_true(&self) -> bool {
+        self.sign().is_ne()
+    }
+
+    fn apply(primitive: Primitive, a: &Self, b: &Self) -> Option<Self> {
+        (primitive.rules().exact)(&[a, b]).filter(Precise::is_finite)
+    }
+}
+
+impl Scalar for Wide {
+    fn rounded(value: &Precise) -> Self {
+        value.to_floatexp()
+    }
+
+    fn is_true(&self) -> bool {
+        self.re.mantissa != 0.0
+    }
+
+    /// The operations of polynomials and folds are worth a short cut.
+    #[inline]
+    fn apply(primitive: Primitive, &a: &Self, &b: &Self) -> Option<Self> {
+        let real = |re| Cx::new(re, FloatExp::ZERO);
+        Some(match primitive {
+            Primitive::Negate => -a,
+            Primitive::Re => real(a.re),
+            Primitive::Im => real(a.im),
+            Primitive::Conj => a.conj(),
+            Primitive::AbsParts => Cx::new(a.re.abs(), a.im.abs()),
+            Primitive::Complex => Cx::new(a.re, b.re),
+            Primitive::Add => a + b,
+            Primitive::Subtract => a - b,
+            Primitive::Multiply if b.im.mantissa == 0.0 => a.scale(b.re),
+            Primitive::Multiply => a * b,
+            Primitive::Less => real(f64::from(a.re < b.re).into()),
+            _ => {
+                let [a, b] = [a, b].map(|operand| Precise::from_floatexp(operand, 62));
+                Precise::apply(primitive, &a, &b)?.to_floatexp()
+            }
+        })
+    }
+}
 
 /// A value is `None` where it is not finite, and so is all that is made of it.
 #[derive(Clone)]
-pub struct PreciseEvaluator {
-    /// The nodes that are not constants, in order, and their operations.
-    steps: Vec<(Id, Node<Op>, Option<Rule>)>,
-    values: Vec<Option<Precise>>,
+pub struct ScalarEvaluator<T> {
+    /// The nodes that are not constants, in order.
+    steps: Vec<(Id, Node<Op>)>,
+    values: Vec<Option<T>>,
 }
 
-impl PreciseEvaluator {
+pub type PreciseEvaluator = ScalarEvaluator<Precise>;
+
+impl<T: Scalar> ScalarEvaluator<T> {
     /// Constants are worked out now, to `bits` bits.
     pub fn new(graph: &Graph, results: impl IntoIterator<Item = Id>, bits: usize) -> Self {
-        let mut own = Self { steps: Vec::new(), values: vec![None; graph.size()] };
+        let mut constants =
+            PreciseEvaluator { steps: Vec::new(), values: vec![None; graph.size()] };
         for node in graph.needed(results) {
-            let rule = if let Op::Call(it) = node.op() { Some(it.rules().exact) } else { None };
-            own.values[node.id] = match (node.op(), node.nearest()) {
-                (_, None) => {
-                    own.steps.push((node.id, node.node(), rule));
+            constants.values[node.id] = match (node.op(), node.nearest()) {
+                (Op::Input(_), _) | (_, None) => {
+                    constants.steps.push((node.id, node.node()));
                     continue;
                 }
                 (Op::Number(_), Some(value)) => {
@@ -34,36 +92,35 @@ impl PreciseEvaluator {
                     [&graph.decimal(index), &Decimal::from_f64(0.0)],
                     bits,
                 )),
-                _ => rule.and_then(|rule| own.apply(&node.node(), rule)),
+                (Op::Call(primitive), _) => constants.call(primitive, node.node().operands()),
             };
         }
-        own
+        let values = constants.values.iter().map(|value| value.as_ref().map(T::rounded)).collect();
+        Self { steps: constants.steps, values }
     }
 
-    pub fn run(&mut self, mut input: impl FnMut(Input) -> Option<Precise>) {
-        for (id, node, rule) in &self.steps {
-            self.values[*id] = match (node.op, rule) {
-                (Op::Input(source), _) => input(source),
-                (_, rule) => rule.and_then(|rule| self.apply(node, rule)),
+    pub fn run(&mut self, mut input: impl FnMut(Input) -> Option<T>) {
+        for (id, node) in &self.steps {
+            self.values[*id] = match node.op {
+                Op::Input(source) => input(source),
+                Op::Call(primitive) => self.call(primitive, node.operands()),
+                Op::Number(_) | Op::Literal(_) => unreachable!("constants are not steps"),
             };
         }
     }
 
     /// The value of one of the results, or of any node that they are made of.
-    pub fn get(&self, id: Id) -> Option<&Precise> {
+    pub fn get(&self, id: Id) -> Option<&T> {
         self.values[id].as_ref()
     }
 
-    fn apply(&self, node: &Node<Op>, rule: Rule) -> Option<Precise> {
-        let operand = |index: usize| self.get(node.operands()[index]);
-        let value = match (node.op, node.operands().len()) {
+    #[inline]
+    fn call(&self, primitive: Primitive, operands: &[Id]) -> Option<T> {
+        let first = self.get(operands[0])?;
+        match primitive {
             // The side that is not chosen need not have a value.
-            (Op::Call(Primitive::Select), _) => {
-                operand(if operand(0)?.sign().is_eq() { 2 } else { 1 }).cloned()
-            }
-            (_, 1) => rule(&[operand(0)?]),
-            _ => rule(&[operand(0)?, operand(1)?]),
-        };
-        value.filter(Precise::is_finite)
+            Primitive::Select => self.get(operands[if first.is_true() { 1 } else { 2 }]).cloned(),
+            _ => T::apply(primitive, first, self.get(operands[operands.len() - 1])?),
+        }
     }
 }

@@ -22,6 +22,8 @@ pub struct Recurrence {
     names: Vec<String>,
     /// Whether the orbit goes on after this step.
     pub condition: Option<Id>,
+    /// z as a step begins, if that is worked out from other variables and not kept.
+    pub present_z: Option<Id>,
 }
 
 impl Recurrence {
@@ -56,7 +58,7 @@ impl Recurrence {
             next: run.variables[name].id,
         };
         let variables = names.iter().map(variable).collect();
-        Ok(Self { graph, variables, names, condition })
+        Ok(Self { graph, variables, names, condition, present_z: None })
     }
 
     pub fn names(&self) -> &[String] {
@@ -66,6 +68,11 @@ impl Recurrence {
     /// The number of a variable that the step assigns to.
     pub fn variable(&self, name: &str) -> Option<usize> {
         self.names.iter().position(|own| own == name)
+    }
+
+    /// How many of the variables are the formula's own.
+    pub fn own_variables(&self) -> usize {
+        self.names.len()
     }
 
     pub fn first_z(&self) -> Value<'_> {
@@ -114,16 +121,17 @@ impl Recurrence {
             self.variables.push(tangent);
             return vec![index];
         }
-        match self.add_tangents_along(Cx::ONE) {
+        let moving = self.variables_behind([self.graph.input(ORBIT).id]);
+        match self.add_tangents_along(&moving, Cx::ONE) {
             (along, true) => vec![along],
-            (along, false) => vec![along, self.add_tangents_along(Cx::new(0.0, 1.0)).0],
+            (along, false) => vec![along, self.add_tangents_along(&moving, Cx::new(0.0, 1.0)).0],
         }
     }
 
-    /// Also says whether the tangents are holomorphic.
-    fn add_tangents_along(&mut self, direction: Cx) -> (usize, bool) {
-        let (moving, first) =
-            (self.variables_behind([self.graph.input(ORBIT).id]), self.variables.len());
+    /// Adds a tangent for each of some variables, which are in order. Returns the first, and whether
+    /// they are holomorphic.
+    pub fn add_tangents_along(&mut self, moving: &[usize], direction: Cx) -> (usize, bool) {
+        let first = self.variables.len();
         let graph = &self.graph;
         let ends = moving.iter().map(|&index| self.variables[index]);
         let ends = ends.flat_map(|variable| [variable.initial, variable.next]);

@@ -5,9 +5,11 @@
 //! | [`value`] | arithmetic that records itself in a graph, and simplifies as it goes |
 //! | [`primitive`] | the operations, each with its value, its derivative and its exact value |
 //! | [`differentiate`] | carries tangents forward through a graph |
+//! | [`difference`] | carries finite differences forward, without losing their digits |
 //! | [`lower`] | turns a graph into [real](super::real) operations, with [`polynomial`] |
 //! | [`growth`] | proves that an orbit which has escaped never comes back |
 
+mod difference;
 mod differentiate;
 mod growth;
 mod lower;

@@ -1,5 +1,6 @@
 //! What each primitive operation means: its value, its derivative and its exact value, side by
-//! side. Every other function is [defined by a formula](crate::compiler::library) in these.
+//! side. Every other function is [defined by a formula](crate::compiler::library) in these, and their
+//! rules for deep zooms are in [`difference`](super::difference).
 //!
 //! A value is two real terms. Zeros vanish from those, so `re`, `conj` and turning by i are free,
 //! and an operation on a real number leaves out what it would have done with the other part.
@@ -88,7 +89,7 @@ impl Primitive {
             Arg => Rules {
                 value: |a, _| real(log(a[0], Domain::Complex).im),
                 derivative: Real(|a, da, _| (da[0] / a[0]).call(Im)),
-                exact: |a| Some(a[0].log()?.im()),
+                exact: |a| Some(if a[0].is_zero() { a[0].clone() } else { a[0].log()?.im() }),
             },
             // Of each part.
             Floor => Rules {
@@ -234,7 +235,7 @@ fn select<'g>(mask: Term<'g>, if_set: Parts<'g>, if_clear: Parts<'g>) -> Parts<'
     Cx::new(mask.select(if_set.re, if_clear.re), mask.select(if_set.im, if_clear.im))
 }
 
-fn dot<'g>(a: Value<'g>, b: Value<'g>) -> Value<'g> {
+pub(super) fn dot<'g>(a: Value<'g>, b: Value<'g>) -> Value<'g> {
     (a.call(Primitive::Conj) * b).call(Primitive::Re)
 }
 

@@ -22,7 +22,7 @@ pub enum Input {
     Pixel,
     /// What a variable holds when a step begins.
     State(usize),
-    /// The value that another node has on the reference orbit of a [perturbed](super::perturb) graph.
+    /// The value that another node has on the reference orbit of a perturbed graph.
     Reference(Id),
 }
 
@@ -82,9 +82,32 @@ pub struct Context {
     literals: RefCell<Vec<Decimal>>,
 }
 
-impl Operation for Op {
+#[derive(Clone, Copy)]
+pub struct Facts {
     /// The nearest value, if the node is a constant.
-    type Facts = Option<Cx>;
+    nearest: Option<Cx>,
+    is_real: bool,
+}
+
+impl Facts {
+    fn constant(value: Cx) -> Self {
+        Self { nearest: Some(value), is_real: value.im == 0.0 }
+    }
+
+    fn of_call(primitive: Primitive, operands: &[Value]) -> Self {
+        use Primitive::*;
+        let is_real = match primitive {
+            Re | Im | Abs | Norm | Arg | Less | LessOrEqual | Equal => true,
+            Sqrt | Log | Log1p | Power | Complex => false,
+            Select => operands[1].is_real() && operands[2].is_real(),
+            _ => operands.iter().all(|operand| operand.is_real()),
+        };
+        Self { nearest: None, is_real }
+    }
+}
+
+impl Operation for Op {
+    type Facts = Facts;
     type Context = Context;
 }
 
@@ -103,13 +126,16 @@ impl Graph {
     }
 
     pub fn input(&self, input: Input) -> Value<'_> {
-        self.intern(Op::Input(input), &[], || None)
+        let is_real = matches!(input, Input::Reference(id) if self.get(id).is_real());
+        self.intern(Op::Input(input), &[], || Facts { nearest: None, is_real })
     }
 
     /// Adding zero clears the sign of −0, which would put a negative real below a branch cut.
     pub fn number(&self, value: Cx) -> Value<'_> {
         let value = value + Cx::ZERO;
-        self.intern(Op::Number([value.re, value.im].map(f64::to_bits)), &[], || Some(value))
+        self.intern(Op::Number([value.re, value.im].map(f64::to_bits)), &[], || {
+            Facts::constant(value)
+        })
     }
 
     pub fn real(&self, value: f64) -> Value<'_> {
@@ -128,7 +154,7 @@ impl Graph {
         if index == literals.len() {
             literals.push(decimal.clone());
         }
-        self.intern(Op::Literal(index), &[], || Some(Cx::new(nearest, 0.0)))
+        self.intern(Op::Literal(index), &[], || Facts::constant(Cx::new(nearest, 0.0)))
     }
 
     pub fn decimal(&self, literal: usize) -> Decimal {
@@ -138,11 +164,14 @@ impl Graph {
     pub fn call<'g>(&'g self, primitive: Primitive, operands: &[Value<'g>]) -> Value<'g> {
         if operands.iter().any(|operand| operand.nearest().is_none()) {
             let simpler = self.simplified(primitive, operands);
-            return simpler.unwrap_or_else(|| self.intern(Op::Call(primitive), operands, || None));
+            let facts = || Facts::of_call(primitive, operands);
+            return simpler.unwrap_or_else(|| self.intern(Op::Call(primitive), operands, facts));
         }
         let constant = self.intern(Op::Call(primitive), operands, || {
             let nearest: Vec<Cx> = operands.iter().filter_map(|it| it.nearest()).collect();
-            Some(primitive.fold(&nearest, self.domain()))
+            // An imaginary part that has underflowed is not known to be zero.
+            let nearest = Some(primitive.fold(&nearest, self.domain()));
+            Facts { nearest, ..Facts::of_call(primitive, operands) }
         });
         let is_algebra = primitive.is_algebraic() && operands.iter().all(|it| it.exact().is_some());
         match constant.nearest() {
@@ -188,7 +217,12 @@ impl Graph {
 impl<'g> Value<'g> {
     /// The nearest `f64`, if it is a constant.
     pub fn nearest(self) -> Option<Cx> {
-        self.facts()
+        self.facts().nearest
+    }
+
+    /// Whether its form alone shows that it has no imaginary part.
+    pub fn is_real(self) -> bool {
+        self.facts().is_real
     }
 
     /// The same, if that is not rounded.

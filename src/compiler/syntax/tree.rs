@@ -97,6 +97,11 @@ impl Expr {
         Self::Number(Cx::new(value, 0.0))
     }
 
+    /// The complex number with these parts, to all their digits.
+    pub fn exactly(parts: &[Decimal; 2]) -> Self {
+        Self::Binary(Operator::Complex, parts.clone().map(|part| Self::Literal(part.into())).into())
+    }
+
     pub fn variable(name: &str) -> Self {
         Self::Variable(name.into())
     }

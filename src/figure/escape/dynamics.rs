@@ -17,7 +17,7 @@ const FAR_BAILOUT: f64 = 100.0;
 
 #[derive(Clone)]
 pub struct Dynamics {
-    /// The formula, if it is a built-in one. Only those can zoom past `f64`.
+    /// The formula, if it is a built-in figure's.
     pub power: Option<Power>,
     pub method: Method,
     /// The constant c, if the pixel is z₀ rather than c.
@@ -78,7 +78,7 @@ impl Dynamics {
                 Method::Kernel { kernel: kernel.clone(), start: start()?, only_grows }
             }
             _ => {
-                let iteration = choose::iteration(settings, constant, context)?;
+                let iteration = choose::iteration(settings, julia.as_ref(), context)?;
                 match iteration.exponent(constant).filter(|_| only_grows && bailout >= FAR_BAILOUT)
                 {
                     Some(exponent) => Method::Power(Power { fold: Fold::None, exponent }),

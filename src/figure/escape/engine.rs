@@ -3,6 +3,7 @@
 use super::channel::{Channel, Request};
 use super::deep::{OrbitCache, Perturbation};
 use super::dynamics::{Dynamics, Method};
+use super::formula::{DeepView, is_too_fine};
 use super::kernel::{Fixed, Fold, Power};
 use super::points::Points;
 use super::samples::{Samples, Smoothing};
@@ -13,6 +14,7 @@ use crate::base::error::Result;
 use crate::base::number::{Cx, FloatExp};
 use crate::base::simd::{Lanes, Simd, dispatch};
 use crate::picture::view::Viewport;
+use std::sync::Arc;
 
 /// Below this pixel size, rounding in `f64` moves a pixel far enough to change counts that can
 /// be seen, so perturbation takes over.
@@ -21,7 +23,10 @@ const FINEST_DIRECT_PIXEL: f64 = 1e-10;
 #[derive(Clone)]
 pub enum Engine {
     Direct(Box<Method>, Setup),
+    /// A built-in formula past `f64`.
     Deep(Box<Perturbation>, Smoothing),
+    /// Any other.
+    Derived(Arc<DeepView>, Request),
 }
 
 impl Engine {
@@ -34,22 +39,25 @@ impl Engine {
         context: &Context,
     ) -> Result<Self> {
         let reach = viewport.center.nearest().taxicab().max(1.0);
-        match dynamics.power {
-            Some(power)
-                if viewport.finest_step()
-                    < FloatExp::from(FINEST_DIRECT_PIXEL * reach.min(4.0)) =>
-            {
+        let limit = dynamics.bailout * dynamics.bailout;
+        let is_fine = viewport.finest_step() < FloatExp::from(FINEST_DIRECT_PIXEL * reach.min(4.0));
+        match (dynamics.power, &dynamics.method) {
+            (Some(power), _) | (_, &Method::Power(power)) if is_fine => {
                 let deep = Perturbation::new(
                     power, dynamics, viewport, max_iter, request, orbits, context,
                 )?;
-                let limit = dynamics.bailout * dynamics.bailout;
                 return Ok(Self::Deep(deep.into(), Smoothing::new(Some(power.exponent), limit)));
             }
-            Some(_) => {}
-            None => viewport.require_f64(
-                0.0,
-                "a typed formula (unlike mandelbrot, julia, burning-ship and tricorn)",
-            )?,
+            (None, Method::Formula(iteration) | Method::Newton { iteration, .. })
+                if is_too_fine(&iteration.recurrence(), viewport) =>
+            {
+                let view = DeepView::new(iteration, viewport, max_iter, limit, request, context)?;
+                return Ok(Self::Derived(view.into(), request));
+            }
+            (_, Method::Closure { .. } | Method::Kernel { .. }) => {
+                viewport.require_f64(0.0, "a program's own step (unlike a typed formula)")?;
+            }
+            _ => {}
         }
         let axes = viewport.axes().map(|axis| axis.scale(viewport.pixel.to_float()));
         Ok(Self::direct(dynamics, viewport.center.nearest(), axes, max_iter, request))
@@ -80,6 +88,7 @@ impl Engine {
                 return None;
             }
             Self::Direct(_, setup) => &mut setup.request,
+            Self::Derived(_, request) => request,
             Self::Deep(perturbation, _) => &mut perturbation.request,
         };
         *request = Request::COUNTS.with(if derivative { &Channel::GRADIENT } else { &[] });
@@ -91,11 +100,12 @@ impl Engine {
         match self {
             Self::Direct(..) => 0,
             Self::Deep(perturbation, _) => perturbation.reference_steps(),
+            Self::Derived(view, _) => view.reference_steps(),
         }
     }
 
     pub fn is_deep(&self) -> bool {
-        matches!(self, Self::Deep(..))
+        !matches!(self, Self::Direct(..))
     }
 
     /// A point's results are the same whichever points are sampled with it. If the worker is
@@ -120,6 +130,10 @@ impl Engine {
             Self::Deep(perturbation, smoothing) => {
                 perturbation.sample(points, &mut workspace.samples, worker);
                 workspace.samples.smoothing = *smoothing;
+            }
+            Self::Derived(view, request) => {
+                view.sample(*request, points, workspace, worker);
+                workspace.samples.smoothing = view.smoothing();
             }
         }
         &workspace.samples

@@ -105,12 +105,20 @@ impl InstructionSet {
         let vectors = match lanes.map(|lanes| lanes.div_ceil(self.lanes(routine))) {
             _ if operations > LONGEST_UNROLLED => 1,
             Some(vectors) => vectors.min(8),
-            None if routine.repeat.is_some() => (hiding + 1).clamp(4, 6),
+            None if routine.repeat.is_some() => {
+                (hiding + 1).clamp(if operations <= 24 { 5 } else { 4 }, 6)
+            }
             None => 4,
         };
         // The processor looks far enough ahead to overlap short copies by itself.
         let room = (target.registers - 2) / body.pressure().max(1);
-        let interleaved = if operations <= 16 { 1 } else { room.clamp(2, 4) }.min(vectors);
+        let interleaved = match operations {
+            ..=16 => 1,
+            17..=100 => room.clamp(2, 4),
+            // It can't see past one long copy, so even spilling is better than waiting.
+            _ => 4,
+        };
+        let interleaved = interleaved.min(vectors);
         allocate(routine, target, vectors, vectors.div_ceil(vectors.div_ceil(interleaved)))
     }
 

@@ -19,6 +19,7 @@ use crate::figure::escape::schedule::{Batch, Workspace};
 use crate::figure::escape::settings::Settings;
 use crate::figure::escape::setup::Setup;
 use crate::figure::escape::values::Stop;
+use crate::option::ExactPoint;
 use std::sync::Arc;
 
 /// Orbits often converge only geometrically, so each further digit costs many steps.
@@ -28,7 +29,7 @@ const ESCAPING: Endings = Endings { escapes: true, tolerance: None, is_quadratic
 /// The iteration of the `formula` figure. What is chosen is left in the settings.
 pub fn iteration(
     settings: &mut Settings,
-    julia: Option<Cx>,
+    julia: Option<&ExactPoint>,
     context: &Context,
 ) -> Result<Arc<Iteration>> {
     let params = settings.param.clone().unwrap_or_default();
@@ -66,7 +67,7 @@ pub fn iteration(
     }
     let tolerance = converges.then(|| *settings.tolerance.get_or_insert(DEFAULT_TOLERANCE));
     let recurrence = match julia {
-        Some(c) => recurrence_from(&formula, Expr::Pixel, Expr::Number(c))?,
+        Some(c) => recurrence_from(&formula, Expr::Pixel, Expr::exactly(&c.0))?,
         None => in_parameter_plane,
     };
     let escapes = matches!(settings.stop, Some(Stop::Escape | Stop::Both));

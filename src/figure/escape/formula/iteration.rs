@@ -35,7 +35,7 @@ pub struct Iteration {
     pub endings: Endings,
     has_condition: bool,
     /// The variable that the formula keeps for its colouring.
-    report: Option<usize>,
+    pub(super) report: Option<usize>,
     code: Mutex<Variants>,
 }
 
@@ -88,6 +88,11 @@ impl Iteration {
         let polynomial = Polynomial::of(recurrence.next_z())?;
         let [constant, between @ .., Cx::ONE] = &polynomial.coefficients[..] else { return None };
         let (first, pixel) = (recurrence.first_z(), Op::Input(Input::Pixel));
+        // A decimal that only rounds to 0 or 1 would show at depth.
+        let nodes = recurrence.graph.needed([recurrence.next_z().id]);
+        if julia.is_none() && nodes.iter().any(|node| matches!(node.op(), Op::Literal(_))) {
+            return None;
+        }
         let is_usual = match (julia, polynomial.rest) {
             (Some(c), None) => first.op() == pixel && *constant == c,
             (None, Some(rest)) => {
@@ -119,19 +124,31 @@ impl Iteration {
     }
 
     fn variant(&self, setup: &Setup, points: Points, worker: &Worker) -> Variant {
-        let is_usual = setup.reach(points) <= USUAL_REACH;
+        let (mut limits, request) = self.limits_and_request(setup);
+        if setup.reach(points) <= USUAL_REACH {
+            limits.reach = USUAL_REACH;
+        }
+        (limits, request, setup.axes, Backend::of(worker))
+    }
+
+    pub fn recurrence(&self) -> Recurrence {
+        self.code().recurrence.clone()
+    }
+
+    /// Its limits, and the channels that a setup needs of it, which include those for smoothing.
+    pub(super) fn limits_and_request(&self, setup: &Setup) -> (Limits, Request) {
         let limits = Limits {
             escape: self.endings.escapes.then_some(setup.limit),
             convergence: self.convergence_limit(),
             steps: setup.max_iter,
-            reach: if is_usual { USUAL_REACH } else { f64::INFINITY },
+            reach: f64::INFINITY,
         };
-        let request = setup.request.with(match self.smoothing(setup.limit) {
+        let smoothing: &[_] = match self.smoothing(setup.limit) {
             Smoothing::Degree { .. } => &[],
             Smoothing::Between { .. } => &[Channel::PreviousNorm],
             Smoothing::BetweenEach => &[Channel::PreviousNorm, Channel::Limit],
-        });
-        (limits, request, setup.axes, Backend::of(worker))
+        };
+        (limits, setup.request.with(smoothing))
     }
 
     fn compiled(

@@ -9,9 +9,10 @@
 //! So the columns always hold the last state that each orbit was known to survive, and an orbit
 //! that has ended waits there at no cost to the others.
 
+use super::frame::Frame;
 use super::profile::Profile;
 use super::report::{self, Wanted};
-use super::step::{State, Step, present_of};
+use super::step::{Fixed, State, Step, present_of};
 use crate::base::simd::{Lanes, Simd};
 use crate::compiler::Recurrence;
 use crate::compiler::machine::{
@@ -35,49 +36,16 @@ pub struct Compiled {
     pub profile: Profile,
 }
 
-/// The places of a step's terms.
-struct Frame<'t> {
-    /// Those that decide an orbit's future come first.
-    states: Vec<State<'t>>,
-    invariants: Vec<Term<'t>>,
-    survived: Term<'t>,
-    /// The mask of the orbits that have survived so far, and of those that survive this step too.
-    is_live: Term<'t>,
-    stays_live: Term<'t>,
-}
-
 impl<'t> Frame<'t> {
-    /// The first column after those that go with an orbit. The pixel's parts are there, and then the
-    /// length of a stride, and then the results.
-    fn carried(&self) -> usize {
-        STATE + self.states.len() + self.invariants.len()
-    }
-
-    /// Where the terms are found, given where each state is.
-    fn given(&self, state: impl Fn(usize) -> Place) -> Vec<(Term<'t>, Place)> {
-        let states = self.states.iter().enumerate().map(|(index, it)| (it.present, state(index)));
-        let invariants =
-            self.invariants.iter().copied().zip((STATE + self.states.len()..).map(Place::Column));
-        states.chain(invariants).chain([(self.survived, Place::Column(COUNT))]).collect()
-    }
-
-    fn in_columns(&self) -> Vec<(Term<'t>, Place)> {
-        self.given(|index| Place::Column(STATE + index))
-    }
-
-    fn start(&self, step: &Step<'t>) -> Routine {
-        let pixel =
-            [step.pixel.re, step.pixel.im].into_iter().zip((self.carried()..).map(Place::Column));
-        let values =
-            self.states.iter().map(|state| state.initial).chain(self.invariants.iter().copied());
-        let zero = (Place::Column(COUNT), step.terms.constant(0.0));
-        let results: Vec<_> = (STATE..).map(Place::Column).zip(values).chain([zero]).collect();
-        Routine { setup: Section::new(&Vec::from_iter(pixel), &results), repeat: None }
-    }
-
-    /// Where orbits only grow, the test is left until the end of a stride.
-    fn advance(&self, step: &Step<'t>, wanted: &Wanted) -> Routine {
-        let (is_live, stride) = (self.is_live, step.terms.input(true));
+    /// The masks are of the orbits that have survived so far, and of those that survive this step
+    /// too. Where orbits only grow, the test is left until the end of a stride.
+    fn advance(
+        &self,
+        step: &Step<'t>,
+        wanted: &Wanted,
+        [is_live, stays_live]: [Term<'t>; 2],
+    ) -> Routine {
+        let stride = step.terms.input(true);
         let live = Place::Local(self.states.len());
         let mut given = self.given(Place::Local);
         given.extend([(is_live, live), (stride, Place::Column(self.carried() + 2))]);
@@ -92,7 +60,7 @@ impl<'t> Frame<'t> {
             }
             None => {
                 loaded.push((live, report::has_started(step, wanted.limits)));
-                stepped.push((live, self.stays_live));
+                stepped.push((live, stays_live));
                 vec![(Place::Verdict, is_live)]
             }
         };
@@ -120,7 +88,7 @@ impl Compiled {
     ) -> Self {
         let terms = Graph::new(Precision::Double);
         let (mut step, survived) =
-            (Step::new(recurrence, wanted.limits, &terms), terms.input(true));
+            (Step::new(recurrence, &Fixed::new(), wanted.limits, &terms), terms.input(true));
         let (channels, values): (Vec<_>, Vec<_>) =
             report::channels(&mut step, wanted, survived).into_iter().unzip();
 
@@ -131,12 +99,11 @@ impl Compiled {
         if describes_inside || wanted.limits.escape.is_some() {
             deciding.extend(step.variables[0].map(|part| part.present));
         }
-        let (mut states, invariants) = step.behind(&[&deciding[..], &values].concat());
-        let (deciding, _) = step.behind(&deciding);
-        states.sort_by_key(|state| !deciding.iter().any(|other| other.present == state.present));
-        let frame = Frame { states, invariants, survived, is_live, stays_live };
+        let frame = Frame::new(&step, &deciding, &values, survived);
 
-        let (advance, results) = (frame.advance(&step, wanted), frame.carried() + 3);
+        // After the pixel comes the length of a stride, and then the results.
+        let results = frame.carried() + 3;
+        let advance = frame.advance(&step, wanted, [is_live, stays_live]);
         let is_cheap = advance.body().operations().count() <= MOST_CHEAP_OPERATIONS;
         let profile = Profile::new(advance.body(), &frame.given(Place::Local), &step, recurrence);
         let advance = advance.compile(backend, None);
@@ -146,7 +113,7 @@ impl Compiled {
         let only_escapes = step.survives() == step.is_bounded && !describes_inside;
         let layout = Layout {
             vectors: advance.lanes() / lanes_in_vector,
-            state: deciding.len(),
+            state: frame.deciding,
             carried: frame.carried(),
             pixel: frame.carried(),
             results,

@@ -76,7 +76,7 @@ pub fn channels<'t>(
     let has_started = has_started(step, limits);
     let last = |state: State<'t>| has_started.select(state.next, state.present);
     let last_of = |[re, im]: [State<'t>; 2]| Cx::new(last(re), last(im));
-    let (z, next_z) = (last_of(step.variables[0]), next_of(step.variables[0]));
+    let z = last_of(step.variables[0]);
 
     let count = survived + has_started.to_number();
     let has_ended = !(has_started & step.survives()) & count.le(limits.steps as f64);
@@ -116,13 +116,13 @@ pub fn channels<'t>(
     }
 
     for (observer, pair) in request.observers() {
-        let state = step.add_state(observer.start(), |value| observer.next(value, next_z));
+        let state = step.add_observer(observer, |_, observed| observed);
         add(pair, Cx::new(last(state), state.present));
     }
     // An orbit may run past its limit until it is next looked at, which must not show.
     let steps_left = step.add_state(limits.steps as f64, |left| left - 1.0).present;
-    let least = step.add_state(Observer::Closest.start(), |least| {
-        steps_left.if_below(1.0, least, Observer::Closest.next(least, next_z))
+    let least = step.add_observer(Observer::Closest, |least, observed| {
+        steps_left.if_below(1.0, least, observed)
     });
     channels.push((Channel::Closest, observe::closest(least.next)));
     channels.retain(|&(channel, _)| request.has(channel));

@@ -6,7 +6,10 @@
 use crate::base::number::Cx;
 use crate::compiler::Recurrence;
 use crate::compiler::complex::{Input, Lowered, Op, Parts, Primitive, Value};
+use crate::compiler::graph::Id;
 use crate::compiler::real::{Graph, Operand, Precision, Term};
+use crate::figure::escape::observe::Observer;
+use std::collections::HashMap;
 
 /// The limits of the tests that end orbits, besides the formula's own.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,6 +38,10 @@ pub struct Step<'t> {
     pub variables: Vec<[State<'t>; 2]>,
     /// Those, and all that are added to them.
     pub states: Vec<State<'t>>,
+    /// The present value of each state that is an observer's.
+    pub observers: Vec<(Observer, Term<'t>)>,
+    /// In a perturbed recurrence, the values that change along the reference orbit, by their nodes.
+    pub references: Vec<(Id, Parts<'t>)>,
     /// The masks of the orbits that pass each test after this step.
     pub is_bounded: Term<'t>,
     pub is_moving: Term<'t>,
@@ -46,9 +53,12 @@ pub struct Step<'t> {
 }
 
 impl<'t> Step<'t> {
-    pub fn new(recurrence: &Recurrence, limits: Limits, terms: &'t Graph) -> Self {
-        let (pixel, present, lowered) = lower(recurrence, &real_variables(recurrence), terms);
+    /// `fixed` are the values that stay the same along a perturbed recurrence's reference orbit.
+    pub fn new(recurrence: &Recurrence, fixed: &Fixed, limits: Limits, terms: &'t Graph) -> Self {
+        let (Inputs { pixel, mut present, references }, lowered) =
+            lower(recurrence, fixed, &real_variables(recurrence, fixed), terms);
         let parts = |id| lowered.get(recurrence.graph.get(id));
+        present[0] = recurrence.present_z.map_or(present[0], parts);
         let variables = recurrence.variables.iter().zip(present).map(|(variable, present)| {
             let (initial, next) = (parts(variable.initial), parts(variable.next));
             [
@@ -57,17 +67,21 @@ impl<'t> Step<'t> {
             ]
         });
         let variables: Vec<[State; 2]> = variables.collect();
-        let states = variables.iter().flatten().filter(|state| state.present.varies()).copied();
+        let kept = &variables[usize::from(recurrence.present_z.is_some())..];
+        let states = kept.iter().flatten().filter(|state| state.present.varies()).copied();
 
         let (z, next) = (present_of(variables[0]), next_of(variables[0]));
         let always = terms.mask(true);
         let condition = recurrence.condition.map(|id| recurrence.graph.get(id));
         let only_escapes =
             limits.escape.filter(|_| limits.convergence.is_none() && condition.is_none());
+        let only_escapes = only_escapes.filter(|_| recurrence.present_z.is_none());
         Self {
             terms,
             pixel,
             states: states.collect(),
+            observers: Vec::new(),
+            references,
             is_bounded: limits.escape.map_or(always, |limit| next.norm_sqr().le(limit)),
             is_moving: limits
                 .convergence
@@ -92,6 +106,18 @@ impl<'t> Step<'t> {
         let present = self.terms.input(true);
         let state = State { initial: initial.term(self.terms), present, next: next(present) };
         self.states.push(state);
+        state
+    }
+
+    /// `next` is given the present value, and the value once this step has been observed.
+    pub fn add_observer(
+        &mut self,
+        observer: Observer,
+        next: impl FnOnce(Term<'t>, Term<'t>) -> Term<'t>,
+    ) -> State<'t> {
+        let z = next_of(self.variables[0]);
+        let state = self.add_state(observer.start(), |value| next(value, observer.next(value, z)));
+        self.observers.push((observer, state.present));
         state
     }
 
@@ -131,35 +157,50 @@ pub fn next_of<'t>([re, im]: [State<'t>; 2]) -> Parts<'t> {
     Cx::new(re.next, im.next)
 }
 
-/// The pixel, the variables' present values, and all that the recurrence makes of them.
+pub type Fixed = HashMap<Id, Cx>;
+
+struct Inputs<'t> {
+    pixel: Parts<'t>,
+    present: Vec<Parts<'t>>,
+    references: Vec<(Id, Parts<'t>)>,
+}
+
+/// The inputs, and all that the recurrence makes of them.
 fn lower<'t>(
     recurrence: &Recurrence,
+    fixed: &Fixed,
     is_real: &[bool],
     terms: &'t Graph,
-) -> (Parts<'t>, Vec<Parts<'t>>, Lowered<'t>) {
+) -> (Inputs<'t>, Lowered<'t>) {
     let pixel = Cx::new(terms.input(false), terms.input(false));
     let parts = |&is_real: &bool| {
         Cx::new(terms.input(true), if is_real { terms.constant(0.0) } else { terms.input(true) })
     };
     let present: Vec<Parts> = is_real.iter().map(parts).collect();
     let ends = recurrence.variables.iter().flat_map(|variable| [variable.initial, variable.next]);
-    let results = ends.chain(recurrence.condition).map(|id| recurrence.graph.get(id));
+    let results = ends.chain(recurrence.condition).chain(recurrence.present_z);
+    let (results, mut references) = (results.map(|id| recurrence.graph.get(id)), Vec::new());
     let lowered = recurrence.graph.lower(results, terms, |input| match input {
         Input::Pixel => pixel,
         Input::State(index) => present[index],
-        Input::Reference(_) => unreachable!("the graph is not perturbed"),
+        Input::Reference(id) => fixed.get(&id).map(|&it| pixel.constant(it)).unwrap_or_else(|| {
+            references.push((id, parts(&recurrence.graph.get(id).is_real())));
+            references[references.len() - 1].1
+        }),
     });
-    (pixel, present, lowered)
+    (Inputs { pixel, present, references }, lowered)
 }
 
 /// Finds the variables that stay real, by supposing that all but z do until that is borne out.
-fn real_variables(recurrence: &Recurrence) -> Vec<bool> {
+fn real_variables(recurrence: &Recurrence, fixed: &Fixed) -> Vec<bool> {
     /// After so many, the variables that are still in doubt are taken to be complex.
     const ROUNDS: usize = 8;
-    let mut is_real: Vec<bool> = (0..recurrence.variables.len()).map(|index| index > 0).collect();
+    // A difference or a tangent that looks real may have a part that only underflows.
+    let may_be_real = |index| index > 0 && index < recurrence.own_variables();
+    let mut is_real: Vec<bool> = (0..recurrence.variables.len()).map(may_be_real).collect();
     for _ in 0..ROUNDS {
         let terms = Graph::new(Precision::Double);
-        let (.., lowered) = lower(recurrence, &is_real, &terms);
+        let (.., lowered) = lower(recurrence, fixed, &is_real, &terms);
         let stays_real = recurrence.variables.iter().zip(&is_real).map(|(variable, &is_real)| {
             let is_zero = |id| lowered.get(recurrence.graph.get(id)).im.is_zero();
             is_real && is_zero(variable.initial) && is_zero(variable.next)

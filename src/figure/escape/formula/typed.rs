@@ -190,8 +190,7 @@ impl<'a> FormulaReader<'a> {
             expr.and_then(|mut text| self.expression(&mut text, scope, |it| it.expression()));
         expr.or_else(|error| {
             let point = Input::new(source).exact_point().map_err(|_| error)?;
-            let [re, im] = point.0.map(|part| Expr::Literal(part.into()));
-            Ok(Expr::binary(Operator::Complex, re, im))
+            Ok(Expr::exactly(&point.0))
         })
     }
 }

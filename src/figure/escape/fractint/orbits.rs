@@ -1,5 +1,5 @@
 //! Chooses how a picture's orbits are iterated: by a built-in kernel if one will do, since those
-//! are faster and reach any depth, and otherwise as a compiled script.
+//! are faster, and otherwise as a compiled script.
 
 use super::counting::Counting;
 use super::index::Indexer;
@@ -21,6 +21,9 @@ use crate::option::ExactPoint;
 use crate::picture::settings::PictureSettings;
 use crate::picture::view::Viewport;
 
+/// A colouring that watches every step rules out skipping any, which deeper views can't do without.
+const FINEST_WATCHED_PIXEL: f64 = 1e-40;
+
 pub struct Orbits {
     dynamics: Dynamics,
     pub counting: Counting,
@@ -34,11 +37,11 @@ impl Orbits {
         viewport: &Viewport,
         context: &Context,
     ) -> Result<Self> {
-        let precision = viewport.require_f64(0.0, "every type but a plain power of z");
-        let deep_center = precision.is_err().then(|| viewport.center.nearest());
+        let is_deep = viewport.require_f64(0.0, "a script").is_err();
+        let deep_center = is_deep.then(|| viewport.center.nearest());
         let is_watched = indexer.watches_inside() || indexer.watches_outside();
         if let Some((mut power, uncounted)) = as_power(settings, deep_center)?
-            && (!is_watched || precision.is_err())
+            && (!is_watched || viewport.pixel < FINEST_WATCHED_PIXEL.into())
         {
             if is_watched {
                 context.warn("at this depth only counts are known, so the colours differ");
@@ -48,7 +51,6 @@ impl Orbits {
             return Ok(Self { dynamics: Dynamics::resolve(&mut power, context)?, counting });
         }
         let Script { formula, counting } = script(settings, indexer, picture, viewport)?;
-        precision?;
         let method =
             Method::Formula(Iteration::new(Recurrence::new(&formula)?, Endings::default()));
         let bailout = settings.bailout_radius()?;
@@ -73,7 +75,7 @@ impl Orbits {
 }
 
 /// The Mandelbrot or Julia set that the settings come to, and the steps that its count leaves out.
-/// A view that is too deep for a script has a `deep_center`, which all its points are close to.
+/// A view that is too deep for `f64` has a `deep_center`, which all its points are close to.
 fn as_power(
     settings: &Settings,
     deep_center: Option<Cx>,

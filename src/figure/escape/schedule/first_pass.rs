@@ -61,7 +61,10 @@ impl Batch<'_> {
         ending.reset(layout.carried);
         let own = layout.results + stepper.channels().len();
         let each = own + Brent::columns(layout.state);
-        let halves = <[_; 2]>::from(blocks.take(2 * each).split_at_mut(each));
+        // Idle lanes take steps too, so they must not hold another stepper's leftovers.
+        let blocks = &mut blocks.take(2 * each)[..2 * each];
+        blocks.as_flattened_mut().fill(0.0);
+        let halves = <[_; 2]>::from(blocks.split_at_mut(each));
         let [transient, stragglers] = halves.map(|columns| {
             let (columns, anchors) = columns.split_at_mut(own);
             Block { columns, brent: Brent::new(anchors) }

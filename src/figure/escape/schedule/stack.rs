@@ -21,6 +21,7 @@ pub struct OrbitStack {
 
 impl OrbitStack {
     pub fn reset(&mut self, columns: usize) {
+        self.columns.clear();
         self.columns.resize(columns, [0.0; CAPACITY]);
         self.len = 0;
     }
