@@ -30,12 +30,14 @@ pub enum Level {
 ///
 /// The function that enables the features is declared here, inside the caller, so that a profile
 /// shows the caller's name. With `Simd::vectorize`, every hot loop would have the same name.
+/// Debug builds do without the names, since the attribute copies the body for every instruction
+/// set, and only the optimiser removes the unused copies.
 macro_rules! vectorized {
     ($simd:ident, $body:expr) => {{
-        #[fearless_simd_macros::simd]
+        #[cfg_attr(not(debug_assertions), fearless_simd_macros::simd)]
         #[inline(always)]
-        fn vectorized<S: $crate::base::simd::Simd, R>(_: S, body: impl FnOnce() -> R) -> R {
-            body()
+        fn vectorized<S: $crate::base::simd::Simd, R>(simd: S, body: impl FnOnce() -> R) -> R {
+            if cfg!(debug_assertions) { simd.vectorize(body) } else { body() }
         }
         vectorized(
             $simd,
