@@ -123,10 +123,11 @@ impl Crate {
             let name = path.file_stem().unwrap().to_str().unwrap();
             let mut route = parent.clone();
             route.extend((!["mod", "lib"].contains(&name)).then(|| name.into()));
-            if path.is_dir() {
+            if ["main", "tests"].contains(&name) {
+                continue;
+            } else if path.is_dir() {
                 self.read_folder(&path, &route);
-            } else if path.extension() == Some("rs".as_ref()) && !["main", "tests"].contains(&name)
-            {
+            } else if path.extension() == Some("rs".as_ref()) {
                 let source = fs::read_to_string(&path).unwrap().replace('\r', "");
                 self.0.insert(route.clone(), Module::read(&route, &source));
             }
