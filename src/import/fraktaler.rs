@@ -1,7 +1,8 @@
 //! Fraktaler 3 locations (`.f3.toml`). The program leaves its defaults out of them.
 
-use super::opcodes::{self, Opcode};
-use super::view;
+use super::hybrid::{Fold, MAX_DEGREE, Run, Term, Writer};
+use super::iteration::Iteration;
+use super::{opcodes, view};
 use crate::base::error::{Result, refuse};
 use crate::base::number::Decimal;
 use crate::base::text::{Setting, Settings, parse_toml, toml_entry, toml_text};
@@ -9,8 +10,7 @@ use crate::figure::escape::settings::MAX_ITER;
 use crate::option::{ExactPoint, Input};
 use crate::picture::settings::PictureSettings;
 use crate::picture::size::{MAX_SIDE, Size};
-use crate::scene::{Figure, Scene};
-use std::iter::repeat_n;
+use crate::scene::Scene;
 use toml::de::{DeTable, DeValue};
 
 /// Settings that would change the geometry, with the one value of each that changes nothing.
@@ -68,13 +68,6 @@ const HARMLESS: [&str; 35] = [
     "opencl.tile_width",
     "opencl.tile_height",
 ];
-/// The switches of a formula with no opcodes, in the order that they act.
-const FOLDS: [(&str, Opcode); 4] = [
-    ("abs_x", Opcode::AbsX),
-    ("abs_y", Opcode::AbsY),
-    ("neg_x", Opcode::NegX),
-    ("neg_y", Opcode::NegY),
-];
 /// Hybrids have a handful of `[[formula]]` tables.
 const MAX_FORMULAS: usize = 256;
 
@@ -98,9 +91,7 @@ pub fn scene(text: &str) -> Result<Scene> {
     flatten(&table, "", &line_ends, &mut settings.0);
     settings.require_neutral(&UNSUPPORTED)?;
 
-    let (figure, power) = read_formulas(&table, &settings)?;
-    let mut scene = Scene::escaping(figure, |figure, picture| {
-        figure.power.given = Some(power);
+    let mut scene = read_formulas(&table, &settings)?.scene(|figure, picture| {
         figure.max_iter =
             Some(settings.get_or("bailout.iterations", "1024", |value| value.whole(1..=MAX_ITER))?);
         figure.bailout.given = Some(
@@ -149,8 +140,8 @@ fn prefix_of(path: &str, index: usize) -> String {
     if index == 0 { format!("{path}.") } else { format!("{path}[{}].", index + 1) }
 }
 
-/// The figure and the power that every `[[formula]]` table agrees on.
-fn read_formulas(table: &DeTable, settings: &Settings) -> Result<(Figure, u32)> {
+/// The `[[formula]]` tables take turns, and the first takes z₀ = 0 to c.
+fn read_formulas(table: &DeTable, settings: &Settings) -> Result<Iteration> {
     settings.get("formula", |value| match value.text {
         "" => Ok(()),
         _ => Err(value.is_not("a [[formula]] table")),
@@ -159,35 +150,29 @@ fn read_formulas(table: &DeTable, settings: &Settings) -> Result<(Figure, u32)> 
     if count > MAX_FORMULAS {
         refuse!("formula: there may be {MAX_FORMULAS} [[formula]] tables at most");
     }
-    let read = |index| read_formula(settings, &prefix_of("formula", index));
-    let first = read(0)?;
-    for index in 1..count {
-        if read(index)? != first {
-            refuse!("formula: a hybrid of several [[formula]] tables is not supported");
-        }
+    let (mut writer, mut cycle) = (Writer::default(), Vec::new());
+    for index in 0..count.max(1) {
+        let steps = read_formula(settings, &prefix_of("formula", index), &mut writer)?;
+        cycle.extend(steps.into_iter().map(|step| Run { step, length: 1 }));
     }
-    Ok(first)
+    Ok(writer.finish(&[], &cycle))
 }
 
-fn read_formula(settings: &Settings, prefix: &str) -> Result<(Figure, u32)> {
+fn read_formula(settings: &Settings, prefix: &str, writer: &mut Writer) -> Result<Vec<Term>> {
     let path = |key| format!("{prefix}{key}");
-    let mut steps = Vec::new();
-    for (key, opcode) in FOLDS {
-        if settings.get_or(&path(key), "false", |value| value.switch())? {
-            steps.push(opcode);
-        }
-    }
-    let power = settings.get_or(&path("power"), "2", |value| value.whole::<usize>(2..=64))?;
+    let switch = |key| settings.get_or(&path(key), "false", |value| value.switch());
+    let fold = Fold {
+        abs_x: switch("abs_x")?,
+        abs_y: switch("abs_y")?,
+        neg_x: switch("neg_x")?,
+        neg_y: switch("neg_y")?,
+    };
+    let power = settings.get_or(&path("power"), "2", |value| value.whole(1..=MAX_DEGREE.into()))?;
     // Opcodes, if there are any, overrule the other keys.
-    let spelt_out = settings.get_or(&path("opcodes"), "", |value| {
-        (!value.text.trim().is_empty()).then(|| opcodes::read(value.text)).transpose()
+    let spelt_out = settings.get(&path("opcodes"), |value| {
+        (!value.text.trim().is_empty()).then(|| opcodes::read(value.text, writer)).transpose()
     })?;
-    if let Some(formula) = spelt_out {
-        return Ok(formula);
-    }
-    steps.push(Opcode::Store);
-    steps.extend(repeat_n(Opcode::Multiply, power - 1));
-    opcodes::recognise(&steps).map_err(|error| error.at("formula: abs_x, abs_y, neg_x and neg_y"))
+    Ok(spelt_out.flatten().unwrap_or_else(|| vec![writer.fold(Term::z(), fold).power(power)]))
 }
 
 fn read_view(settings: &Settings, picture: &mut PictureSettings) -> Result<()> {
@@ -235,6 +220,7 @@ fn read_size(settings: &Settings, picture: &mut PictureSettings) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::scene::Figure;
 
     #[test]
     fn fills_in_defaults_and_joins_long_numbers() {
@@ -251,8 +237,8 @@ mod tests {
     fn unsupported_geometry_is_refused_by_name() {
         for (text, name) in [
             ("transform.stretch_amount = 9000.0", "stretch_amount"),
-            ("[[formula]]\nabs_x = true", "abs_x"),
-            ("[[formula]]\npower = 2\n[[formula]]\npower = 3", "hybrid"),
+            ("transform.exponential_map = true", "exponential_map"),
+            ("[[formula]]\npower = 2\n[[formula]]\npower = 0", "formula[2].power"),
         ] {
             assert!(scene(text).unwrap_err().to_string().contains(name));
         }

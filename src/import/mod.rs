@@ -3,6 +3,8 @@
 mod flame;
 pub mod fractint;
 mod fraktaler;
+mod hybrid;
+mod iteration;
 mod kalles;
 mod opcodes;
 mod png;

@@ -1,17 +1,16 @@
 //! Fraktaler 3's formulas: a few operations on z, which end by adding c.
 
+use super::hybrid::{Fold, MAX_DEGREE, Operator, Term, Writer};
 use crate::base::error::{Result, refuse};
 use crate::base::geometry::direction;
 use crate::option::Input;
-use crate::scene::Figure;
 use num_complex::Complex64;
 
-const MAX_POWER: u32 = 64;
-/// Points at which two formulas are compared: several for each fold that one can have.
-const PROBES: u32 = 4 * MAX_POWER;
+/// Real formulas have a handful.
+const MAX_OPCODES: usize = 256;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Opcode {
+enum Opcode {
     AbsX,
     AbsY,
     NegX,
@@ -23,23 +22,21 @@ pub enum Opcode {
     Rotate {
         degrees: f64,
     },
+    Add,
 }
 
-/// The figure and the power of a formula like `absx absy sqr add`.
-pub fn read(text: &str) -> Result<(Figure, u32)> {
-    let (mut steps, mut opcodes) = (Vec::new(), Vec::new());
-    for word in text.to_ascii_lowercase().split_whitespace() {
-        match word {
-            "add" => steps.push(recognise(&std::mem::take(&mut opcodes))?),
-            _ => opcodes.push(opcode(word)?),
-        }
+/// The steps of a formula like `absx absy sqr add`: one for each `add`.
+pub fn read(text: &str, writer: &mut Writer) -> Result<Vec<Term>> {
+    let text = text.to_ascii_lowercase();
+    if text.split_whitespace().count() > MAX_OPCODES {
+        refuse!("a formula may have {MAX_OPCODES} opcodes at most");
     }
-    steps.dedup();
-    match (&steps[..], &opcodes[..]) {
-        (&[step], []) => Ok(step),
-        ([_, ..], []) => refuse!("a hybrid of several formulas is not supported"),
-        _ => refuse!("a formula ends with `add`"),
+    let opcodes: Vec<Opcode> = text.split_whitespace().map(opcode).collect::<Result<_>>()?;
+    if opcodes.last() != Some(&Opcode::Add) {
+        refuse!("a formula ends with `add`");
     }
+    let steps = opcodes.split_inclusive(|&opcode| opcode == Opcode::Add);
+    steps.map(|opcodes| step(opcodes, writer)).collect()
 }
 
 fn opcode(word: &str) -> Result<Opcode> {
@@ -51,6 +48,7 @@ fn opcode(word: &str) -> Result<Opcode> {
         "sqr" => Opcode::Square,
         "store" => Opcode::Store,
         "mul" => Opcode::Multiply,
+        "add" => Opcode::Add,
         _ => match word.strip_prefix("rot{").and_then(|rest| rest.strip_suffix('}')) {
             Some(degrees) => Opcode::Rotate { degrees: Input::new(degrees).number()? },
             None => return Err(Input::new(word).is_not("an opcode")),
@@ -58,52 +56,43 @@ fn opcode(word: &str) -> Result<Opcode> {
     })
 }
 
-/// Finds the figure whose step these opcodes compute. One step has many spellings (the tricorn's
-/// is `negy sqr`, `negx sqr` or `sqr negy`), so it is known by its values.
-pub fn recognise(opcodes: &[Opcode]) -> Result<(Figure, u32)> {
-    // Every formula is homogeneous, so the unit circle tells all, and |f(2)| is 2^power.
-    let power = libm::log2(apply(opcodes, Complex64::new(2.0, 0.0)).norm_sqr()) / 2.0;
-    let power = power.round() as u32;
-    if !(2..=MAX_POWER).contains(&power) {
-        refuse!("the formula's power must be from 2 to {MAX_POWER}");
-    }
-    let is_power_of = |fold: &[Opcode]| {
-        (0..PROBES).all(|probe| {
-            let z = unit(360.0 * (f64::from(probe) + 0.3) / f64::from(PROBES));
-            (apply(opcodes, z) - apply(fold, z).powu(power)).norm_sqr() < 1e-18
-        })
-    };
-    let figures: [(Figure, &[Opcode]); 3] = [
-        (Figure::Mandelbrot, &[]),
-        (Figure::Tricorn, &[Opcode::NegY]),
-        (Figure::BurningShip, &[Opcode::AbsX, Opcode::AbsY]),
-    ];
-    match figures.into_iter().find(|(_, fold)| is_power_of(fold)) {
-        Some((figure, _)) => Ok((figure, power)),
-        None => refuse!(
-            "this formula is not supported; the Mandelbrot set, the tricorn and the Burning Ship are"
-        ),
-    }
-}
-
-fn apply(opcodes: &[Opcode], mut z: Complex64) -> Complex64 {
-    let mut stored = z;
-    for opcode in opcodes {
-        match *opcode {
-            Opcode::AbsX => z.re = z.re.abs(),
-            Opcode::AbsY => z.im = z.im.abs(),
-            Opcode::NegX => z.re = -z.re,
-            Opcode::NegY => z.im = -z.im,
-            Opcode::Square => z *= z,
-            Opcode::Store => stored = z,
-            Opcode::Multiply => z *= stored,
-            Opcode::Rotate { degrees } => z *= unit(degrees),
+fn step(opcodes: &[Opcode], writer: &mut Writer) -> Result<Term> {
+    let (mut z, mut stored) = (Term::z(), Term::z());
+    let (mut degree, mut stored_degree) = (1, 1);
+    // Folds that follow one another are written as one.
+    let mut fold = Fold::default();
+    for &opcode in opcodes {
+        if !matches!(opcode, Opcode::AbsX | Opcode::AbsY | Opcode::NegX | Opcode::NegY) {
+            z = writer.fold(z, std::mem::take(&mut fold));
+        }
+        match opcode {
+            Opcode::AbsX => (fold.abs_x, fold.neg_x) = (true, false),
+            Opcode::AbsY => (fold.abs_y, fold.neg_y) = (true, false),
+            Opcode::NegX => fold.neg_x = !fold.neg_x,
+            Opcode::NegY => fold.neg_y = !fold.neg_y,
+            Opcode::Square => (z, degree) = (z.power(2), 2 * degree),
+            Opcode::Store => {
+                z = writer.share(z);
+                (stored, stored_degree) = (z.clone(), degree);
+            }
+            Opcode::Multiply => {
+                (z, degree) = (z.combine(Operator::Multiply, &stored), degree + stored_degree);
+            }
+            Opcode::Rotate { degrees } => {
+                z = z.combine(Operator::Multiply, &Term::constant(rotation(degrees)));
+            }
+            Opcode::Add => {}
+        }
+        if degree > MAX_DEGREE {
+            refuse!("the formula's power may be {MAX_DEGREE} at most");
         }
     }
-    z
+    Ok(z)
 }
 
-fn unit(degrees: f64) -> Complex64 {
+/// Fraktaler 3 keeps the cosine and the sine in single precision. Its locations lie in the set of
+/// that factor, which past a zoom of 1e7 is not the set of the true rotation.
+fn rotation(degrees: f64) -> Complex64 {
     let unit = direction(degrees);
-    Complex64::new(unit.re, unit.im)
+    Complex64::new(f64::from(unit.re as f32), f64::from(unit.im as f32))
 }

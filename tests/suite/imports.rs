@@ -187,6 +187,7 @@ fn files_saved_with_their_defaults_give_no_warning() {
     for (name, text) in [
         ("new.kfr", format!("{KFR}{}", KFR_DEFAULTS.replace('|', "\r\n"))),
         ("old.kfr", format!("{KFR}Rotate: 0.000000\nRatio: 360.000000\nColorMethod: 0\n\n")),
+        ("plain.kfr", format!("{KFR}UseOpenGL: 0\nGLSL: vec3 colour();")),
         ("a.f3.toml", format!("{F3}{f3_defaults}")),
         ("a.l", "A {\nAngle 4\nAxiom F\nF=F+F\n}".into()),
         ("a.ifs", "A { .5 0 0 .5 0 0 .33\n.5 0 0 .5 1 0 .33\n.5 0 0 .5 0 1 .33 }".into()),
@@ -211,6 +212,8 @@ fn one_warning_names_all_that_is_not_honoured() {
             format!("{F3}{f3}"),
             "shine, image.grain, postprocessing.gamma, colour.uniforms.name, formula[2].twist",
         ),
+        ("a.kfr", format!("{KFR}UseOpenGL: 1\nGLSL: vec3 colour();"), "UseOpenGL, GLSL"),
+        ("a.f3.toml", format!("{F3}colour.shader = 'vec3 colour();'"), "colour.shader"),
         (
             "a.l",
             "A {\nAngle 4\nAxiom F G\nAngle 6\n}".into(),
@@ -261,12 +264,7 @@ fn opcodes_are_known_in_any_spelling() {
         assert_eq!(scene.get("power").unwrap(), power, "{opcodes}");
     }
     for (opcodes, cause) in [
-        ("sqr absx add", "not supported"),
-        ("absx absy sqr mul add", "not supported"),
-        ("sqr rot{1} add", "not supported"),
-        ("sqr add negy sqr add", "hybrid"),
         ("sqr", "ends with `add`"),
-        ("add", "power"),
         ("sqr sqr sqr sqr sqr sqr sqr sqr sqr sqr sqr sqr add", "power"),
         ("cube add", "`cube` is not an opcode"),
     ] {

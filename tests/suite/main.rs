@@ -21,6 +21,7 @@ mod fractint;
 mod fractint_releases;
 mod fractint_types;
 mod frozen;
+mod imported_formulas;
 mod imports;
 mod kernels;
 mod layers;

@@ -14,7 +14,7 @@ const EFFECTS: [&str; 6] = [
     "TriangleInequalityAverage",
 ];
 /// Notes for the program itself, its choices of method, and details of a key that is dealt with.
-const HARMLESS: [&str; 20] = [
+const HARMLESS: [&str; 19] = [
     "Version",
     "Period",
     "Differences",
@@ -33,7 +33,6 @@ const HARMLESS: [&str; 20] = [
     "TextureRatio",
     "TextureFile",
     "TextureResize",
-    "GLSL",
     "UseSRGB",
 ];
 /// What the program itself skips when it opens a file as a palette.
@@ -96,6 +95,10 @@ pub(super) fn read(text: &str) -> Result<Palette> {
 /// Settles the keys that change nothing, in a palette or in a location.
 pub fn allow_idle_keys(settings: &Settings) {
     settings.allow(&HARMLESS);
+    // Every file holds a shader, which colours the picture only if this is on.
+    if settings.peek("UseOpenGL").is_none_or(|switch| switch.is("0")) {
+        settings.allow(&["GLSL"]);
+    }
     settings.allow_neutral(&EFFECTS.map(|effect| (effect, "0")));
 }
 

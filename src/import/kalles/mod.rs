@@ -1,7 +1,11 @@
 //! Kalles Fraktaler locations (`.kfr`): lines of `Key: value`.
 
+mod hybrid;
+mod numbered;
+
+use super::iteration::{Ending, Iteration, MAX_POWER};
 use super::view;
-use crate::base::error::{Error, Result, refuse};
+use crate::base::error::{Result, refuse};
 use crate::base::number::Decimal;
 use crate::base::text::Settings;
 use crate::figure::escape::color::transfer::STEEPNESS_RATE;
@@ -12,20 +16,14 @@ use crate::option::{ExactPoint, Input};
 use crate::picture::color::kfp;
 use crate::picture::settings::PictureSettings;
 use crate::picture::size::Size;
-use crate::scene::{Figure, Scene};
+use crate::scene::Scene;
+use num_complex::Complex64;
 use std::f64::consts::{FRAC_2_PI, SQRT_2};
 
 /// Settings that would change the geometry, with the one value of each that changes nothing.
-const UNSUPPORTED: [(&str, &str); 8] = [
-    ("SeedR", "0"),
-    ("SeedI", "0"),
-    ("FactorAR", "1"),
-    ("FactorAI", "0"),
-    ("real", "1"),
-    ("imag", "1"),
-    ("ExponentialMap", "0"),
-    ("UseHybridFormula", "0"),
-];
+const UNSUPPORTED: [(&str, &str); 1] = [("ExponentialMap", "0")];
+/// The radius of its first preset.
+const HIGH_BAILOUT: f64 = 10_000.0;
 /// The `Ratio` of a view that is not stretched.
 const SQUARE_RATIO: f64 = 360.0;
 /// Its palette is this many counts long when `IterDiv` is 1.
@@ -50,34 +48,53 @@ const COLOR_METHODS: [(&str, Coloring, Option<Transfer>); 10] = [
 pub fn scene(text: &str) -> Result<Scene> {
     let settings = Settings::from_lines(text);
     settings.require_neutral(&UNSUPPORTED)?;
-    let figure =
-        settings.get_or("FractalType", "0", |value| match value.whole(0..=u32::MAX.into())? {
-            0u32 => Ok(Figure::Mandelbrot),
-            1 => Ok(Figure::BurningShip),
-            4 => Ok(Figure::Tricorn),
-            _ => {
-                Err(value.is_not("supported; 0 (Mandelbrot), 1 (Burning Ship) and 4 (tricorn) are"))
-            }
-        })?;
-    let mut scene = Scene::escaping(figure, |figure, picture| {
+    let (mut iteration, power) = read_formula(&settings)?;
+    let bailout = read_bailout(&settings, power)?;
+    if iteration.ending == Ending::Escape {
+        iteration.ending = read_norm(&settings, bailout.unwrap_or(HIGH_BAILOUT))?;
+    }
+    let escapes = iteration.ending == Ending::Escape;
+    let mut scene = iteration.scene(|figure, picture| {
         read_view(&settings, picture)?;
-        read_orbits(&settings, figure)?;
-        read_colors(&settings, figure, picture)
+        figure.max_iter = settings.get("Iterations", |value| value.whole(1..=MAX_ITER))?;
+        figure.bailout.given = bailout.filter(|_| escapes);
+        read_colors(&settings, power, figure, picture)
     })?;
     kfp::allow_idle_keys(&settings);
     scene.warnings.extend(settings.warning());
     Ok(scene)
 }
 
+/// Also gives the power, by which the program sets its bailout and its colours.
+fn read_formula(settings: &Settings) -> Result<(Iteration, u32)> {
+    let power = settings.get_or("Power", "2", |value| value.whole(2..=MAX_POWER.into()))?;
+    let number = |key, default| settings.get_or(key, default, |value| value.number());
+    let start = Complex64::new(number("SeedR", "0")?, number("SeedI", "0")?);
+    let factor = Complex64::new(number("FactorAR", "1")?, number("FactorAI", "0")?);
+    if !settings.get_or("UseHybridFormula", "0", is_on)? {
+        return settings.get_or("FractalType", "0", |it| numbered::read(it, power, start, factor));
+    }
+    settings.allow(&["FractalType"]);
+    match settings.get("HybridFormula", hybrid::read)? {
+        Some(hybrid) => Ok((Iteration { start, ..hybrid }, power)),
+        None => refuse!("`UseHybridFormula` is on, but there is no `HybridFormula:` line"),
+    }
+}
+
 fn read_view(settings: &Settings, picture: &mut PictureSettings) -> Result<()> {
-    let require = |key, read: fn(Input) -> Result<Decimal>| {
-        let missing = || Error::input(format!("there is no `{key}:` line, which every .kfr has"));
-        settings.get(key, read)?.ok_or_else(missing)
+    // The program ships files that hold a formula and no place, which show its whole set.
+    let has_any = |keys: [&str; 2]| keys.iter().any(|key| settings.peek(key).is_some());
+    let is_formula_alone = has_any(["FractalType", "HybridFormula"]) && !has_any(["Re", "Im"]);
+    let require = |key, home, read: fn(Input) -> Result<Decimal>| {
+        if !is_formula_alone && settings.peek(key).is_none() {
+            refuse!("there is no `{key}:` line, which every location has");
+        }
+        settings.get_or(key, home, read)
     };
-    let coordinate = |key| require(key, |value| Decimal::parse(value.text));
+    let coordinate = |key| require(key, "0", |value| Decimal::parse(value.text));
     let center = ExactPoint([coordinate("Re")?, coordinate("Im")?]);
     picture.center = Some(Input::new(&center.to_string()).exact_point()?);
-    picture.zoom = Some(require("Zoom", |value| value.positive_decimal())?.into());
+    picture.zoom = Some(require("Zoom", "1", |value| value.positive_decimal())?.into());
     picture.size = Some(Size::Pixels([1920, 1080]));
 
     // Versions up to 2.14 write `Rotate`, in radians and the other way round.
@@ -108,35 +125,48 @@ fn read_stretch(settings: &Settings, picture: &mut PictureSettings, is_up: bool)
     Ok(())
 }
 
-fn read_orbits(settings: &Settings, figure: &mut escape::Settings) -> Result<()> {
-    figure.max_iter = settings.get("Iterations", |value| value.whole(1..=MAX_ITER))?;
-    figure.power.given = settings.get("Power", |value| value.whole(2..=64))?;
-
-    let power = f64::from(figure.power.get());
+fn read_bailout(settings: &Settings, power: u32) -> Result<Option<f64>> {
     // Before there were presets, `SmoothMethod` chose among the first three.
     let early = settings.get("SmoothMethod", |value| value.whole::<u8>(0..=2))?;
     let preset = settings.get("BailoutRadiusPreset", |value| value.whole(0..=3))?.or(early);
-    figure.bailout.given = match preset {
+    Ok(match preset {
         None => None,
-        Some(0) => Some(10_000.0),
+        Some(0) => Some(HIGH_BAILOUT),
         Some(1) => Some(2.0),
         // The least radius from which every orbit escapes.
-        Some(2) => Some(libm::exp2(1.0 / (power - 1.0))),
+        Some(2) => Some(libm::exp2(1.0 / f64::from(power - 1))),
         Some(_) => Some(
             settings.get_or("BailoutRadiusCustom", "2", |radius| radius.number_in(1e-6..=1e100))?,
         ),
-    };
+    })
+}
 
-    // Preset 1 is the usual norm, and so is the custom preset with an exponent of 2.
-    settings.allow_neutral(&[("BailoutNormPreset", "1")]);
-    if settings.peek("BailoutNormCustom").is_none_or(|exponent| exponent.is("2")) {
-        settings.allow_neutral(&[("BailoutNormPreset", "3")]);
+/// The program measures z as |real·|x|ᵖ + imag·|y|ᵖ|, with the weights `real` and `imag`.
+fn read_norm(settings: &Settings, radius: f64) -> Result<Ending> {
+    let weight = |key| settings.get_or(key, "1", |value| value.number());
+    let (real, imag) = (weight("real")?, weight("imag")?);
+    if (real, imag) == (1.0, 1.0) {
+        // Another exponent alone only reshapes the bands, and is left for the warning. Preset 1 is
+        // the usual norm, and so is the custom preset with an exponent of 2.
+        settings.allow_neutral(&[("BailoutNormPreset", "1")]);
+        if settings.peek("BailoutNormCustom").is_none_or(|exponent| exponent.is("2")) {
+            settings.allow_neutral(&[("BailoutNormPreset", "3")]);
+        }
+        return Ok(Ending::Escape);
     }
-    Ok(())
+    let (x, y) = (format!("{real:?}*abs(re(z))"), format!("{imag:?}*abs(im(z))"));
+    let p = match settings.get_or("BailoutNormPreset", "1", |value| value.whole::<u8>(0..=3))? {
+        0 => 1.0,
+        1 => 2.0,
+        2 => return Ok(Ending::While(format!("abs(max({x}, {y})) <= {radius:?}"))),
+        _ => settings.get_or("BailoutNormCustom", "2", |value| value.number_in(1e-3..=64.0))?,
+    };
+    Ok(Ending::While(format!("abs({x}^{p} + {y}^{p}) <= {radius:?}^{p}")))
 }
 
 fn read_colors(
     settings: &Settings,
+    power: u32,
     figure: &mut escape::Settings,
     picture: &mut PictureSettings,
 ) -> Result<()> {
@@ -155,7 +185,7 @@ fn read_colors(
     figure.transfer = transfer;
     if coloring == Coloring::Steepness {
         figure.coloring.given = Some(coloring);
-        figure.rim.given = Some(steepness_gain(settings, figure.power.get())? / STANDARD_WIDTH);
+        figure.rim.given = Some(steepness_gain(settings, power)? / STANDARD_WIDTH);
         picture.palette_density.given = Some((1.0 / period / STEEPNESS_RATE).clamp(1e-6, 1e6));
     } else if picture.palette.is_some() || divisor != 1.0 || transfer.is_some() {
         (figure.coloring.given, figure.levels) = (Some(coloring), Some(vec![0.0, period]));
@@ -201,6 +231,7 @@ fn is_on(value: Input) -> Result<bool> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::scene::Figure;
 
     const LOCATION: &str =
         "re: -1.25\nIM:\t0.0625000000000000000000000000001\nZoom: 1.00e014\nIterations: 500\n";
@@ -222,7 +253,7 @@ mod tests {
     #[test]
     fn unsupported_geometry_is_refused_by_name() {
         for setting in
-            ["SeedR: 0.1", "StretchAmount: 99", "Ratio: 0", "FactorAR: 0", "FractalType: 7"]
+            ["ExponentialMap: 1", "StretchAmount: 99", "Ratio: 0", "SeedR: x", "FractalType: 103"]
         {
             let message = scene(&format!("{LOCATION}{setting}")).unwrap_err().to_string();
             assert!(message.starts_with(&format!("line 5: {}", &setting[..5])), "{message}");
