@@ -279,6 +279,8 @@ fn the_start_and_the_stop_suit_the_formula() {
         ("((z^2+c-1)/(2z+c-2))^2", "0", "both"),
         ("c*sin(z)", "pi/2", "escape"),
         ("c z (1 - z)^2", "1/3", "escape"),
+        ("z^3 - z + c", "sqrt(1/3)", "escape"),
+        ("z^2 + 0.01/z^2 + c", "sqrt(0.1)", "escape"),
         ("z^2 + c z", "-0.5*c", "escape"),
         ("z^2 + c/z^2", "c^(1/4)", "escape"),
         ("c(z + 1/z)", "1", "escape"),

@@ -84,7 +84,7 @@ impl ClosedForm {
 
     fn text(&self) -> String {
         let product = match self.slope {
-            Cx::ZERO => return complex_text(self.offset),
+            Cx::ZERO => return root_text(self.offset).unwrap_or_else(|| complex_text(self.offset)),
             Cx::ONE => "c".into(),
             Cx { re: -1.0, im: 0.0 } => "-c".into(),
             Cx { re, im: 0.0 } => format!("{}*c", real_text(re)),
@@ -228,6 +228,26 @@ fn real_text(value: f64) -> String {
         (_, Some((numerator, denominator))) => format!("{numerator}*pi/{denominator}"),
         _ => decimal,
     }
+}
+
+/// A number as the principal root of a simple real one, if it is not simple itself. A deep zoom
+/// needs more digits of a critical point than a decimal would have.
+fn root_text(z: Cx) -> Option<String> {
+    let is_simple = |text: &str| text.len() <= 8;
+    if [z.re, z.im].iter().all(|&part| is_simple(&real_text(part))) {
+        return None;
+    }
+    (2..=MAX_ROOT_ORDER as i32).find_map(|order| {
+        let power: f64 = format!("{:.8e}", z.powi(order as u32).re).parse().ok()?;
+        let root = ClosedForm { slope: Cx::ZERO, offset: Cx::new(power, 0.0), order }.at(Cx::ZERO);
+        // A short decimal shows once the noise is rounded away, and a fraction only before that.
+        let texts = [power, z.powi(order as u32).re].map(real_text);
+        let text = texts.into_iter().find(|text| is_simple(text))?;
+        ((root - z).taxicab() < 1e-8 * z.taxicab()).then(|| match order {
+            2 => format!("sqrt({text})"),
+            _ => format!("({text})^(1/{order})"),
+        })
+    })
 }
 
 fn complex_text(z: Cx) -> String {
