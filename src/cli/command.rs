@@ -58,7 +58,7 @@ fn command_with_flags_of(is_wanted: impl Fn(&str) -> bool) -> Command {
             valued("entry", "NAME").requires("file").help("The entry to take from the file"),
             valued("figure", "NAME")
                 .conflicts_with("file")
-                .help("mandelbrot, burning-ship or tricorn [default: mandelbrot]"),
+                .help("mandelbrot, burning-ship, tricorn or formula [default: mandelbrot, or formula with --formula]"),
             switch("json").help("Print JSON"),
             path("save-scene", "FILE")
                 .long("save-scene")
@@ -68,7 +68,7 @@ fn command_with_flags_of(is_wanted: impl Fn(&str) -> bool) -> Command {
             simd().hide(true),
             jit().hide(true),
         ])
-        .args(if is_wanted("find") { scene_flags(Some(Figure::Mandelbrot)) } else { Vec::new() });
+        .args(if is_wanted("find") { find_flags() } else { Vec::new() });
     let merge = described("merge")
         .arg(
             path("parts", "PART").required(true).num_args(1..).help("The part files, in any order"),
@@ -220,6 +220,22 @@ fn scene_flags(figure: Option<Figure>) -> Vec<Arg> {
         option(spec).help(help).hide(!is_offered(spec))
     };
     specs.filter(|spec| seen.insert(spec.field)).map(flag).collect()
+}
+
+/// The flags of `mandelbrot`, and those that only `formula` has.
+fn find_flags() -> Vec<Arg> {
+    let shown_for_formula = |flag: Arg| {
+        let is_its_own = |entry: &&Declaration| {
+            entry.spec.name() == flag.get_id().as_str()
+                && entry.spec.applies_to(Figure::Formula.kinds())
+                && !entry.spec.applies_to(Figure::Mandelbrot.kinds())
+        };
+        match catalogue::all().iter().find(is_its_own) {
+            Some(entry) => option(entry.spec).help(entry.help()),
+            None => flag,
+        }
+    };
+    scene_flags(Some(Figure::Mandelbrot)).into_iter().map(shown_for_formula).collect()
 }
 
 fn option(spec: &Spec) -> Arg {

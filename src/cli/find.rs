@@ -14,9 +14,16 @@ use serde_json::json;
 use std::io::Write;
 use std::path::PathBuf;
 
-/// The options that say where a minibrot is and how it lies, each with the value that goes
-/// without saying.
-const FRAMING: [(&str, &str); 6] = [
+/// The options that say what is iterated, where a minibrot is and how it lies, each with the value
+/// that goes without saying.
+const FRAMING: [(&str, &str); 13] = [
+    ("formula", ""),
+    ("param", ""),
+    ("start", ""),
+    ("init", ""),
+    ("while", ""),
+    ("stop", ""),
+    ("tolerance", ""),
     ("power", "2"),
     ("center", ""),
     ("zoom", ""),
@@ -27,7 +34,8 @@ const FRAMING: [(&str, &str); 6] = [
 
 pub fn find(matches: &ArgMatches, context: &Context, terminal: &Terminal) -> Result<()> {
     let durability = Durability::if_slow();
-    let view = draw::scene(text(matches, "figure").unwrap_or("mandelbrot"), matches)?;
+    let usual = if text(matches, "formula").is_some() { "formula" } else { "mandelbrot" };
+    let view = draw::scene(text(matches, "figure").unwrap_or(usual), matches)?;
     let scene_file = matches.get_one::<PathBuf>("save-scene");
     let scene_file = scene_file.map(|path| Draft::private(path)).transpose()?;
     terminal.expect(&view);
@@ -60,6 +68,10 @@ fn command(scene: &Scene, matches: &ArgMatches) -> String {
             words.push(format!("--{name}"))
         }
         Ok(spec) if spec.value_name.is_empty() => words.push(format!("--{name}={value}")),
+        Ok(spec) if scene.figure.bare_option() == Some(spec.field) => words.push(shell_word(value)),
+        Ok(spec) if spec.repeats => {
+            words.extend(value.lines().flat_map(|item| [format!("--{name}"), shell_word(item)]))
+        }
         _ => words.extend([format!("--{name}"), shell_word(value)]),
     };
     for (name, default) in FRAMING {

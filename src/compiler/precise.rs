@@ -123,6 +123,20 @@ impl Precise {
         Self { re, im, bits }
     }
 
+    /// The number whose parts are these integers times 2^−`places`.
+    pub fn from_fixed(parts: [IBig; 2], places: i64, bits: usize) -> Self {
+        let [re, im] = parts.map(|part| BigFloat::rounded(part, -places, bits));
+        Self { re, im, bits }
+    }
+
+    /// Its parts times 2^`places`, rounded down.
+    pub fn to_fixed(&self, places: i64) -> [IBig; 2] {
+        [&self.re, &self.im].map(|part| match part.exponent + places {
+            ..0 => part.doubled(places).floor(usize::MAX).mantissa,
+            shift => &part.mantissa << shift as usize,
+        })
+    }
+
     pub fn with_bits(&self, bits: usize) -> Self {
         let rounded =
             |part: &BigFloat| BigFloat::rounded(part.mantissa.clone(), part.exponent, bits);

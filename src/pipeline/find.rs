@@ -13,7 +13,7 @@ const NOTICEABLE_STRETCH: f64 = 1.1;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Minibrot {
-    /// The steps after which the orbit of its nucleus is back at zero.
+    /// The steps after which the orbit of its nucleus is back at its start.
     pub period: u64,
     /// Its nucleus, as `X,Y` in decimals.
     pub center: String,
@@ -31,7 +31,7 @@ pub fn minibrot(scene: &Scene, context: &Context) -> Result<Minibrot> {
     scene.warnings().for_each(|warning| context.warn(warning));
     let Options { family: Family::Escape(settings), picture } = &mut scene.options() else {
         refuse!(
-            "{} has no minibrots; mandelbrot, burning-ship and tricorn do",
+            "{} has no minibrots; mandelbrot, burning-ship, tricorn and formula do",
             scene.figure.name()
         );
     };

@@ -146,8 +146,9 @@ impl<'a> Render<'a> {
         Ok(self.planned()?.scene)
     }
 
-    /// Finds the minibrot of lowest period in the view of a Mandelbrot set, a Burning Ship or a
-    /// tricorn. A view with none is an [`ErrorKind::Input`](crate::ErrorKind::Input) error.
+    /// Finds the minibrot of lowest period in the view of a Mandelbrot set, a Burning Ship, a
+    /// tricorn or a typed formula. A view or a formula with none is an
+    /// [`ErrorKind::Input`](crate::ErrorKind::Input) error.
     ///
     /// ```
     /// let view = fractal_render::Scene::mandelbrot().center(-1.77, 0).zoom(50).build()?;

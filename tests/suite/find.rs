@@ -205,8 +205,8 @@ fn a_view_with_no_minibrot_is_refused_unless_it_holds_a_bulb() {
         ("--center -1.7549,0.0001 --zoom 1e6", "no minibrot"),
         ("--zoom 1..100", "not a range"),
         ("--c 0,1", "Julia"),
-        ("--figure lsystem", "mandelbrot, burning-ship and tricorn"),
-        ("--figure newton", "mandelbrot, burning-ship and tricorn"),
+        ("--figure lsystem", "mandelbrot, burning-ship, tricorn and formula"),
+        ("--figure newton", "Newton's method"),
         ("--zoom 0", "--zoom"),
     ] {
         let message = folder.fail(&format!("find {flags} --save-scene none.toml"), 2);
@@ -223,7 +223,12 @@ fn a_view_with_no_minibrot_is_refused_unless_it_holds_a_bulb() {
 fn the_command_the_json_and_the_scene_agree() {
     let folder = Folder::new();
     folder.write("place.kfr", "Re: 0\r\nIm: 1\r\nZoom: 1e30\r\nIterations: 90\r\n");
-    for view in ["place.kfr", "--figure burning-ship --center 0,-1 --zoom 1e5 --flip"] {
+    for view in [
+        "place.kfr",
+        "--figure burning-ship --center 0,-1 --zoom 1e5 --flip",
+        "--formula celtic --center -1.5,0.1 --zoom 10",
+        "--formula 'a*z^2 + b*c' --param a=2 --param b=0.5 --center -1.77,0 --zoom 50",
+    ] {
         let find = format!("find {view} --width 24 --height 36 --palette '#123, gold'");
         let text = String::from_utf8(folder.run(&find).stdout).unwrap();
         let json = folder.run(&format!("{find} --json --save-scene found.toml")).stdout;
@@ -240,8 +245,11 @@ fn the_command_the_json_and_the_scene_agree() {
 
 #[test]
 fn a_search_reports_its_stages_and_can_be_cancelled_in_each() {
-    let view = scene(&format!("mandelbrot --center {SEAHORSE} --zoom 1e20"));
-    for stage in [Stage::Period, Stage::Nucleus] {
+    let views = ["mandelbrot", "formula '(z - 1)^2 + c + 1'"]
+        .map(|figure| scene(&format!("{figure} --center {SEAHORSE} --zoom 1e20")));
+    for (view, stage) in
+        views.iter().flat_map(|view| [(view, Stage::Period), (view, Stage::Nucleus)])
+    {
         let (cancel, seen) = (Cancel::new(), RefCell::new(Vec::new()));
         let search = view.render().cancel_with(&cancel).on_progress(|progress| {
             assert!(progress.done <= progress.total);

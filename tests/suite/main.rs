@@ -13,6 +13,7 @@ mod escape;
 #[cfg(feature = "explore")]
 mod explore;
 mod find;
+mod find_typed;
 mod flame_dialects;
 mod flames;
 mod formats;

@@ -7,7 +7,7 @@ import { acceptFiles } from "./files.js";
 import { ZOOM_STEP, followKeys, followPointers } from "./gestures.js";
 import { complain, errand, say } from "./notices.js";
 import { offerPoster } from "./poster.js";
-import { fitted, optionsOf, replacedBy } from "./scene.js";
+import { fitted, replacedBy } from "./scene.js";
 import { ask, watchServer } from "./server.js";
 import { Stage } from "./stage.js";
 import { JuliaPreview, offerFigures } from "./thumbnails.js";
@@ -58,8 +58,7 @@ function report(explorer, julia) {
       document.body.classList.toggle("translucent", hasAlpha);
       button("fit").textContent = magnification(view);
       button("preview").hidden = !julia.applies;
-      const isPower = optionsOf(explorer.menu, figure).some(({ name }) => name === "power");
-      button("find").hidden = !(julia.applies && isPower);
+      button("find").hidden = !julia.applies;
       warnings.filter((warning) => !warned.includes(warning)).forEach((warning) => say(warning));
       warned = warnings;
     },

@@ -2,15 +2,11 @@
 //!
 //! Near a nucleus, a whole period takes a small z to λ·zᵖ + J·δc, where λ is the product of the
 //! other steps' derivatives and J is the derivative by c. In units of λ^(−1/(p−1)) for z, that is
-//! the set's own formula, which is why there is a copy of the set there.
+//! the Mandelbrot set's own formula, which is why there is a copy of the set there.
 
-use super::orbit::{BigOrbit, exponent};
-use super::vector::{Vector2, length};
-use crate::base::context::Context;
+use super::vector::{Vector2, conformal_parts, exponent, length};
 use crate::base::error::Result;
 use crate::base::number::{Cx, Decimal, FloatExp, Scaled};
-use crate::base::tracker::Stage;
-use crate::figure::escape::kernel::{Fold, Power};
 use crate::option::ExactPoint;
 use dashu_int::IBig;
 use dashu_int::ops::{BitTest, UnsignedAbs};
@@ -62,11 +58,11 @@ impl BigPoint {
     }
 }
 
-fn shifted(value: &IBig, bits: i64) -> IBig {
+pub fn shifted(value: &IBig, bits: i64) -> IBig {
     if bits < 0 { value >> -bits as usize } else { value << bits as usize }
 }
 
-fn floatexp(value: &IBig, places: i64) -> FloatExp {
+pub fn floatexp(value: &IBig, places: i64) -> FloatExp {
     let excess = value.unsigned_abs().bit_len() as i64 - 64;
     FloatExp::new(shifted(value, -excess).to_f64().value(), (excess - places) as f64)
 }
@@ -83,6 +79,8 @@ pub struct Nucleus {
     pub narrowest: f64,
     /// Whether this is a bulb attached to a larger component, and not a copy of the whole set.
     pub is_bulb: bool,
+    /// The size of the cycle's multiplier. It is zero if orbits start exactly at a critical point.
+    pub(super) multiplier: FloatExp,
 }
 
 impl Nucleus {
@@ -106,21 +104,20 @@ pub enum BulbPrecision {
 }
 
 /// The nucleus that Newton's method reaches from `guess`, if any. The guess is within about
-/// 2^−`depth` of it, and the orbit's last point is nearly linear in c over that distance.
+/// 2^−`depth` of it, and the orbit's last point is nearly linear in c over that distance. `pass`
+/// takes one step of the method, with a derivative of some number of bits.
 pub fn refine(
-    power: Power,
-    period: u64,
     guess: BigPoint,
     depth: i64,
     bulbs: BulbPrecision,
-    context: &Context,
+    pass: impl Fn(&BigPoint, i64) -> Result<Option<Nucleus>>,
 ) -> Result<Option<Nucleus>> {
     // Bits beyond `depth`: those that the next pass can get right, and those that are wanted.
     let (mut c, mut within_reach, mut wanted) = (guess, NUCLEUS_BITS, NUCLEUS_BITS);
     for _ in 0..MAX_PASSES {
         let bits = within_reach.min(wanted);
         let start = c.with_places(depth + bits + GUARD_BITS);
-        let Some(nucleus) = pass(power, period, &start, bits / 2 + GUARD_BITS, context)? else {
+        let Some(nucleus) = pass(&start, bits / 2 + GUARD_BITS)? else {
             return Ok(None);
         };
         // Newton's step measures the error before it, and the error after it is about its square.
@@ -141,65 +138,42 @@ pub fn refine(
     Ok(None)
 }
 
-/// One step of Newton's method, with a derivative of `bits` bits. Returns `None` if the orbit
-/// escapes, or is at zero too soon.
-fn pass(
-    power: Power,
-    period: u64,
-    c: &BigPoint,
-    bits: i64,
-    context: &Context,
-) -> Result<Option<Nucleus>> {
-    let mut orbit =
-        BigOrbit::new(power, &c.parts, c.places, context.worker.level).with_derivative(bits);
-    let degree = f64::from(power.exponent);
-    // |λ|, and the gradient of its logarithm, over p − 1.
-    let (mut multiplier, mut gradient) = (FloatExp::from(1.0), [FloatExp::ZERO; 2]);
-    orbit.step();
-    for index in 1..period {
-        context.worker.check()?;
-        if index % 1024 == 0 {
-            context.report(Stage::Nucleus, index, period);
-        }
-        let (z, norm) = (orbit.point, orbit.point.norm_sqr());
-        if orbit.has_escaped() || norm == FloatExp::ZERO {
-            return Ok(None);
-        }
-        multiplier = multiplier * norm.sqrt().powi(power.exponent - 1) * degree.into();
-        gradient = [0, 1].map(|axis| gradient[axis] + z.dot(orbit.tangents[axis]) / norm);
-        orbit.step();
-    }
+/// What one period's orbit shows of the nucleus that it starts near.
+pub struct ReturnMap {
+    /// J, and the size of its determinant, which may take more digits than J has.
+    pub tangents: [Vector2; 2],
+    pub area: FloatExp,
+    /// |λ|, and the gradient of its logarithm by c.
+    pub coefficient: FloatExp,
+    pub gradient: [FloatExp; 2],
+    /// The power p.
+    pub degree: f64,
+    /// Whether the formula takes the absolute value of a part.
+    pub has_creases: bool,
+}
 
-    let cross = |a: &[IBig; 2], b: &[IBig; 2]| &a[0] * &b[1] - &a[1] * &b[0];
-    let tangent_places = bits - orbit.growth();
-    let [u, v] = orbit.fixed_tangents(tangent_places);
-    let (z, determinant) = (orbit.z.to_fixed(c.places - orbit.growth()), cross(&u, &v));
-    if determinant == IBig::ZERO {
-        return Ok(None);
+impl ReturnMap {
+    /// The size and shape of what lies around `c`.
+    pub fn nucleus(self, period: u64, c: BigPoint) -> Nucleus {
+        let Self { tangents: [u, mut v], mut area, mut gradient, degree, .. } = self;
+        let unit = FloatExp::exp2(self.coefficient.log2() / (degree - 1.0));
+        let from_axis = floatexp(&c.parts[1], c.places) * unit * length(u);
+        if self.has_creases && from_axis.exponent < -NUCLEUS_BITS as f64 / 2.0 {
+            // The real axis is a crease, with no derivative across it, and its ships are in proportion.
+            (v, area, gradient[1]) = (Cx::new(-u.im, u.re), u.norm_sqr(), FloatExp::ZERO);
+        }
+        let [direct, mirrored] = conformal_parts([u, v]);
+        let most = length(direct) + length(mirrored);
+        let distortion = length(v.scale(gradient[0]) - u.scale(gradient[1])) / (area * unit);
+        Nucleus {
+            period,
+            c,
+            reduction: [unit * area / most, unit * most],
+            narrowest: angle(mirrored * direct.conj()) / 2.0,
+            is_bulb: distortion > most_distortion(degree).into(),
+            multiplier: FloatExp::ZERO,
+        }
     }
-    let step = [cross(&z, &v), cross(&u, &z)].map(|area| shifted(&area, bits) / &determinant);
-    let c = BigPoint { parts: [0, 1].map(|i| &c.parts[i] - &step[i]), places: c.places };
-
-    let [u, mut v] = orbit.tangents;
-    let mut area = floatexp(&determinant.unsigned_abs().into(), 2 * tangent_places);
-    let unit = FloatExp::exp2(multiplier.log2() / (degree - 1.0));
-    let from_axis = floatexp(&c.parts[1], c.places) * unit * length(u);
-    if power.fold == Fold::Absolute && from_axis.exponent < -NUCLEUS_BITS as f64 / 2.0 {
-        // The real axis is a crease, with no derivative across it, and its ships are in proportion.
-        (v, area, gradient[1]) = (Cx::new(-u.im, u.re), u.norm_sqr(), FloatExp::ZERO);
-    }
-    // J is a turn and a scaling of δc, plus another of its mirror image.
-    let (direct, mirrored) = (u - Cx::new(-v.im, v.re), u + Cx::new(-v.im, v.re));
-    let most = (length(direct) + length(mirrored)) * 0.5.into();
-    let distortion =
-        length(v.scale(gradient[0]) - u.scale(gradient[1])) * (degree - 1.0).into() / (area * unit);
-    Ok(Some(Nucleus {
-        period,
-        c,
-        reduction: [unit * area / most, unit * most],
-        narrowest: angle(mirrored * direct.conj()) / 2.0,
-        is_bulb: distortion > most_distortion(degree).into(),
-    }))
 }
 
 fn angle(vector: Vector2) -> f64 {

@@ -1,6 +1,6 @@
 //! The orbit of zero in big numbers, with its derivative by c.
 
-use super::vector::{Vector2, ZERO, axes, length};
+use super::vector::{Vector2, ZERO, axes, exponent, length};
 use crate::base::number::{BigArithmetic, BigComplex};
 use crate::base::simd::Level;
 use crate::figure::escape::kernel::{Fold, Power};
@@ -32,11 +32,6 @@ struct BigDerivative {
     axes: [BigComplex; 2],
     /// The power's exponent, and its negative.
     factors: [BigComplex; 2],
-}
-
-/// About the base-2 logarithm of a vector's length.
-pub fn exponent(vector: Vector2) -> i64 {
-    vector.re.exponent.max(vector.im.exponent) as i64
 }
 
 impl BigOrbit {

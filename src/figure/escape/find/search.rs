@@ -5,15 +5,14 @@
 //! So the first minibrot that turns up has the lowest period.
 
 use super::cell::{Cell, Verdict};
+use super::family::Family;
+use super::image::Region;
 use super::newton::{self, BigPoint, BulbPrecision, GUARD_BITS, Nucleus};
-use super::orbit::BigOrbit;
-use super::reference::CenterOrbit;
 use super::vector::{Vector2, ZERO, length};
 use crate::base::context::Context;
 use crate::base::error::{Result, refuse};
 use crate::base::number::{Cx, FloatExp};
 use crate::base::tracker::Stage;
-use crate::figure::escape::kernel::Power;
 use crate::picture::view::Viewport;
 use std::collections::BTreeMap;
 
@@ -29,23 +28,25 @@ const NEWTON_EFFORT: u64 = 16;
 const MAX_CUTS_A_STEP: u32 = 24;
 /// Perturbation can't place a cell that is less than two to this power of the view.
 const FINEST_CELL: f64 = -36.0;
+/// No bulb is truly two to minus this power times as large as the Mandelbrot set.
+const LARGEST_BULB: f64 = -16.0;
 
 /// A cell in the queue.
-struct QueuedCell {
-    cell: Cell,
+struct QueuedCell<Center> {
+    cell: Cell<Center>,
     /// Whether the cell's latest image may hold zero.
     is_suspect: bool,
     /// The number of times that the cell has been cut at its current step.
     cuts: u32,
 }
 
-struct PeriodSearch<'a> {
+struct PeriodSearch<'a, F: Family> {
     context: &'a Context<'a>,
     center: BigPoint,
-    view: Cell,
-    reference: CenterOrbit,
+    view: Region,
+    family: F,
     /// The waiting cells, by the lowest period that each may hold, and then in order of arrival.
-    queue: BTreeMap<(u64, u64), QueuedCell>,
+    queue: BTreeMap<(u64, u64), QueuedCell<F::Center>>,
     arrivals: u64,
     /// The number of steps that all the cells have taken together.
     steps: u64,
@@ -54,33 +55,25 @@ struct PeriodSearch<'a> {
 }
 
 /// Finds the minibrot of lowest period, and of several the nearest to the centre. In a view that
-/// has no minibrot, returns a bulb.
-pub fn lowest_period(
-    power: Power,
+/// has no minibrot, returns a bulb. `family` is given the view's centre and its extent.
+pub fn lowest_period<F: Family>(
+    family: impl FnOnce(&BigPoint, &Region) -> F,
     viewport: &Viewport,
-    longest: u64,
+    max_iter: Option<u64>,
     context: &Context,
 ) -> Result<Nucleus> {
+    let longest = max_iter.unwrap_or(0).max(F::LONGEST_PERIOD);
     let axes = [0, 1].map(|i| {
         let (axis, half) = (viewport.axes()[i], f64::from(viewport.size[i]) / 2.0);
         Cx::new(FloatExp::from(axis.re * half), FloatExp::from(axis.im * half))
             .scale(viewport.pixel)
     });
-    let view = Cell::new(ZERO, axes);
+    let view = Region::new(ZERO, axes);
     let center = BigPoint::of(&viewport.center, depth(&view) - FINEST_CELL as i64 + GUARD_BITS);
-    let orbit = BigOrbit::new(power, &center.parts, center.places, context.worker.level);
-    let (reference, queue) = (CenterOrbit::new(power, orbit, view.radius), BTreeMap::new());
-    let mut search = PeriodSearch {
-        context,
-        center,
-        view,
-        reference,
-        queue,
-        arrivals: 0,
-        steps: 0,
-        found: vec![],
-    };
-    search.add(1, QueuedCell { cell: search.view.clone(), is_suspect: false, cuts: 0 });
+    let (family, queue) = (family(&center, &view), BTreeMap::new());
+    let mut search =
+        PeriodSearch { context, center, view, family, queue, arrivals: 0, steps: 0, found: vec![] };
+    search.add(1, QueuedCell { cell: Cell::new(view), is_suspect: false, cuts: 0 });
 
     while let Some(((period, _), task)) = search.queue.pop_first() {
         let is_spent = period > longest || search.steps / EFFORT > longest;
@@ -104,11 +97,12 @@ pub fn lowest_period(
     let nucleus = match (search.best(false), search.best(true)) {
         (None, Some(Nucleus { period, c, reduction, .. })) => {
             let depth = reduction[1].exponent as i64;
-            newton::refine(power, *period, c.clone(), depth, BulbPrecision::Exact, context)?
+            search.refine(*period, c.clone(), depth, BulbPrecision::Exact)?
         }
         (minibrot, _) => minibrot.cloned(),
     };
-    match nucleus {
+    // A hybrid's main body passes a critical point in every phase, which leaves it no size to measure.
+    match nucleus.filter(|it| !it.is_bulb || it.reduction[1].exponent > LARGEST_BULB) {
         Some(nucleus) => Ok(nucleus),
         None => refuse!(
             "there is no minibrot in this view, which is all inside the set or all outside it; \
@@ -118,18 +112,18 @@ pub fn lowest_period(
 }
 
 /// The binary places that it takes to tell a cell's sides from its centre.
-fn depth(cell: &Cell) -> i64 {
+fn depth(cell: &Region) -> i64 {
     (-length(cell.axes[0]).min(length(cell.axes[1])).exponent as i64).max(0)
 }
 
-impl PeriodSearch<'_> {
-    fn add(&mut self, period: u64, task: QueuedCell) {
+impl<F: Family> PeriodSearch<'_, F> {
+    fn add(&mut self, period: u64, task: QueuedCell<F::Center>) {
         self.arrivals += 1;
         self.queue.insert((period, self.arrivals), task);
     }
 
-    fn cut(&mut self, period: u64, cell: &Cell, cuts: u32) {
-        for cell in cell.halves() {
+    fn cut(&mut self, period: u64, cell: &Cell<F::Center>, cuts: u32) {
+        for cell in cell.halves::<F>() {
             self.add(period, QueuedCell { cell, is_suspect: false, cuts });
         }
     }
@@ -144,11 +138,16 @@ impl PeriodSearch<'_> {
     }
 
     /// Iterates a cell until its image may hold zero, or until the other cells are due their turn.
-    fn advance(&mut self, period: u64, mut task: QueuedCell, longest: u64) -> Result<()> {
+    fn advance(
+        &mut self,
+        period: u64,
+        mut task: QueuedCell<F::Center>,
+        longest: u64,
+    ) -> Result<()> {
         let turn_ends = period + period / 8 + 16;
         while !task.is_suspect && task.cell.index() < turn_ends {
             self.context.worker.check()?;
-            let (verdict, index) = (task.cell.advance(&mut self.reference), task.cell.index());
+            let (verdict, index) = (task.cell.advance(&mut self.family), task.cell.index());
             self.steps += 1;
             if self.steps.is_multiple_of(1024) {
                 self.context.report(Stage::Period, index.max(period).min(longest), longest);
@@ -170,12 +169,20 @@ impl PeriodSearch<'_> {
     }
 
     /// Cuts a suspect cell in two, or finds the one nucleus that it may hold.
-    fn examine(&mut self, period: u64, QueuedCell { cell, cuts, .. }: QueuedCell) -> Result<()> {
-        let is_finest = (cell.radius / self.view.radius).exponent < FINEST_CELL;
+    fn examine(
+        &mut self,
+        period: u64,
+        QueuedCell { cell, cuts, .. }: QueuedCell<F::Center>,
+    ) -> Result<()> {
+        let is_finest = (cell.region.radius / self.view.radius).exponent < FINEST_CELL;
         let is_last_try = is_finest || cuts >= MAX_CUTS_A_STEP;
-        let is_settled = (is_last_try || cell.is_linear()) && self.settle(period, &cell)?;
-        if is_settled && cell.is_linear() || is_last_try && !is_finest {
-            self.add(period + 1, QueuedCell { cell, is_suspect: false, cuts: 0 });
+        let is_linear = self.family.is_linear(&cell.image);
+        let is_settled = (is_last_try || is_linear) && self.settle(period, &cell)?;
+        if is_settled && is_linear || is_last_try && !is_finest {
+            // Nothing more can be learnt of a cell that holds a pole.
+            if !cell.image.is_unbounded() {
+                self.add(period + 1, QueuedCell { cell, is_suspect: false, cuts: 0 });
+            }
         } else if !is_finest {
             self.cut(period, &cell, cuts + 1);
         }
@@ -183,22 +190,33 @@ impl PeriodSearch<'_> {
     }
 
     /// Whether a nucleus is known, or can be found, that makes this step's image hold zero.
-    fn settle(&mut self, period: u64, cell: &Cell) -> Result<bool> {
+    fn settle(&mut self, period: u64, cell: &Cell<F::Center>) -> Result<bool> {
         let explains = |(nucleus, offset): &(Nucleus, Vector2)| {
-            period.is_multiple_of(nucleus.period) && cell.holds(*offset, 1.5)
+            period.is_multiple_of(nucleus.period) && cell.region.holds(*offset, 1.5)
         };
         if self.found.iter().any(explains) {
             return Ok(true);
         }
         self.steps += NEWTON_EFFORT * period;
-        let (power, guess) = (self.reference.power, self.center.plus(cell.root()));
+        let guess = self.center.plus(cell.root(self.family.multiplicity().into()));
         let Some(nucleus) =
-            newton::refine(power, period, guess, depth(cell), BulbPrecision::Rough, self.context)?
+            self.refine(period, guess, depth(&cell.region), BulbPrecision::Rough)?
         else {
             return Ok(false);
         };
         let offset = nucleus.c.minus(&self.center);
         self.found.push((nucleus, offset));
         Ok(self.found.last().is_some_and(explains))
+    }
+
+    fn refine(
+        &self,
+        period: u64,
+        guess: BigPoint,
+        depth: i64,
+        bulbs: BulbPrecision,
+    ) -> Result<Option<Nucleus>> {
+        let pass = |c: &BigPoint, bits| self.family.newton_step(period, c, bits, self.context);
+        newton::refine(guess, depth, bulbs, pass)
     }
 }

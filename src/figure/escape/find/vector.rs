@@ -34,3 +34,15 @@ pub fn circumradius([u, v]: [Vector2; 2]) -> FloatExp {
 pub fn apply([u, v]: [Vector2; 2], vector: Vector2) -> Vector2 {
     u.scale(vector.re) + v.scale(vector.im)
 }
+
+/// About the base-2 logarithm of a vector's length.
+pub fn exponent(vector: Vector2) -> i64 {
+    vector.re.exponent.max(vector.im.exponent) as i64
+}
+
+/// Any linear map takes δ to a·δ + b·δ̄: a turn and a scaling, plus another of the mirror image.
+/// Returns a and b. The map lengthens a vector by at most |a| + |b|.
+pub fn conformal_parts([u, v]: [Vector2; 2]) -> [Vector2; 2] {
+    let turned = Cx::new(-v.im, v.re);
+    [u - turned, u + turned].map(|twice| twice.scale(0.5.into()))
+}
