@@ -32,21 +32,22 @@ impl Graph {
         for node in self.needed(results.iter().map(|result| result.id)) {
             let operands: Vec<Value> = node.operands().collect();
             let moves: Vec<Value> = operands.iter().map(|it| tangents[it.id].value).collect();
+            // A tangent that is zero in this direction, as that of im(z) may be, need not be so in others.
+            let is_holomorphic = operands.iter().all(|it| tangents[it.id].is_holomorphic);
+            let is_still = moves.iter().all(|&moved| moved == zero);
             let (value, is_holomorphic) = match node.op() {
                 Op::Input(input) => (seed(input).unwrap_or(zero), true),
-                Op::Call(primitive) if moves.iter().any(|&moved| moved != zero) => {
-                    match primitive.float_rules().derivative {
-                        Derivative::Holomorphic(rule) => (
-                            rule(&operands, &moves, node),
-                            operands.iter().all(|it| tangents[it.id].is_holomorphic),
-                        ),
-                        Derivative::Real(rule) => (rule(&operands, &moves, node), false),
-                        Derivative::Flat => continue,
+                Op::Call(primitive) => match primitive.float_rules().derivative {
+                    Derivative::Flat => continue,
+                    _ if is_still => (zero, is_holomorphic),
+                    Derivative::Holomorphic(rule) => {
+                        (rule(&operands, &moves, node), is_holomorphic)
                     }
-                }
+                    Derivative::Real(rule) => (rule(&operands, &moves, node), false),
+                },
                 _ => continue,
             };
-            tangents[node.id] = Tangent { value, is_holomorphic: is_holomorphic || value == zero };
+            tangents[node.id] = Tangent { value, is_holomorphic };
         }
         results.iter().map(|result| tangents[result.id]).collect()
     }
