@@ -4,7 +4,8 @@
 //! are right to a few units in the last place of their larger part.
 
 use super::number::Number;
-use crate::base::number::{Cx, Decimal, FloatExp};
+use crate::base::number::{BigArithmetic, Cx, Decimal, FloatExp};
+use crate::base::simd::Level;
 use dashu_int::IBig;
 use dashu_int::ops::{BitTest, SquareRoot, UnsignedAbs};
 use std::cmp::Ordering;
@@ -164,6 +165,35 @@ impl Precise {
         Self { re, im: BigFloat::default(), bits: self.bits }
     }
 
+    /// The product, if the factors are long enough for vectors to be faster. Those keep both parts to
+    /// the same place, so neither may be far the smaller.
+    fn times_on_vectors(&self, other: &Self, bits: usize) -> Option<Self> {
+        const FEWEST_BITS: usize = 2500;
+        const GUARD_BITS: usize = 64;
+        let is_long = |part: &BigFloat| part.mantissa.bit_len() >= FEWEST_BITS;
+        let suits = |z: &Self| {
+            is_long(&z.re) && is_long(&z.im) && z.re.magnitude().abs_diff(z.im.magnitude()) < 32
+        };
+        if !(suits(self) && suits(other)) {
+            return None;
+        }
+        let mut arithmetic = BigArithmetic::new(bits + 4 * GUARD_BITS, Level::best());
+        let digits = |z: &Self| {
+            let exponent = z.re.exponent.min(z.im.exponent);
+            let [re, im] =
+                [&z.re, &z.im].map(|part| &part.mantissa << (part.exponent - exponent) as usize);
+            arithmetic.number([&re, &im], -exponent)
+        };
+        let (mut product, factor) = (digits(self), (self != other).then(|| digits(other)));
+        let places = (bits + GUARD_BITS) as i64 - self.magnitude() - other.magnitude();
+        match factor {
+            Some(factor) => arithmetic.mul_add(&mut product, &factor, None, places),
+            None => arithmetic.pow_add(&mut product, 2, None, places),
+        }
+        let [re, im] = product.to_fixed(places).map(|part| BigFloat::rounded(part, -places, bits));
+        Some(Self { re, im, bits })
+    }
+
     fn over_whole(&self, divisor: i64) -> Self {
         let divisor = BigFloat { mantissa: divisor.into(), exponent: 0 };
         self.map(|part| part.over(&divisor, self.bits))
@@ -234,7 +264,9 @@ impl Number for Precise {
 
     fn times(&self, other: &Self) -> Self {
         let (bits, Self { re: x, im: y, .. }) = (self.bits.max(other.bits), self);
-        if self == other {
+        if let Some(product) = self.times_on_vectors(other, bits) {
+            return product;
+        } else if self == other {
             let re = x.plus(y, bits).times(&x.plus(&y.negated(), bits), bits);
             return Self { re, im: x.times(y, bits).doubled(1), bits };
         }

@@ -7,8 +7,7 @@
 
 use super::{Cx, Double, FloatExp};
 use crate::base::simd::{Lanes, Level, MAX_LANES, Simd, dispatch};
-use dashu_int::IBig;
-use dashu_int::ops::UnsignedAbs;
+use dashu_int::{IBig, Sign, UBig, Word};
 
 /// Vectors of a product's digits that are summed at once: eight sums, which keeps the units busy.
 const TILE: usize = 2;
@@ -83,7 +82,7 @@ impl BigComplex {
         let bits = self.digit_bits as usize;
         let shift = (self.top + 1 - self.len as i64) * bits as i64 + places;
         self.digits().map(|digits| {
-            let whole = digits.iter().fold(IBig::ZERO, |sum, &digit| (sum << bits) + digit as i64);
+            let whole = from_signed_digits(digits, bits);
             if shift < 0 { whole >> -shift as usize } else { whole << shift as usize }
         })
     }
@@ -235,19 +234,37 @@ enum Multiplier<'a> {
 
 /// Splits an integer into signed digits of `bits` bits, the least significant first.
 fn signed_digits(value: &IBig, bits: i64) -> Vec<f64> {
-    let sign = if *value < IBig::ZERO { -1 } else { 1 };
-    let bytes = value.unsigned_abs().to_le_bytes();
-    let (mut digits, mut pending, mut pending_bits) = (Vec::new(), 0i64, 0);
-    for &byte in bytes.iter().chain(&[0; 6]) {
-        pending += i64::from(byte) << pending_bits;
-        pending_bits += 8;
-        if pending_bits >= bits {
-            let carried = (pending + (1 << (bits - 1))) >> bits;
-            digits.push((sign * (pending - (carried << bits))) as f64);
-            (pending, pending_bits) = (carried, pending_bits - bits);
+    let (sign, words) = value.as_sign_words();
+    let sign = if sign == Sign::Negative { -1 } else { 1 };
+    let (len, mut carried) = (words.len() * Word::BITS as usize / bits as usize + 2, 0);
+    let word = |index: usize| words.get(index).map_or(0, |&word| u128::from(word));
+    let digit = |place: usize| {
+        let (index, shift) = (
+            place * bits as usize / Word::BITS as usize,
+            place * bits as usize % Word::BITS as usize,
+        );
+        let pending =
+            ((word(index) | word(index + 1) << Word::BITS) >> shift) as i64 & ((1 << bits) - 1);
+        let pending = pending + carried;
+        carried = (pending + (1 << (bits - 1))) >> bits;
+        (sign * (pending - (carried << bits))) as f64
+    };
+    (0..len).map(digit).collect()
+}
+
+/// The whole number that has some digits, the highest first.
+fn from_signed_digits(digits: &[f64], bits: usize) -> IBig {
+    let mut words = Vec::with_capacity(digits.len() * bits / Word::BITS as usize + 1);
+    let (mut pending, mut pending_bits) = (0i128, 0);
+    for &digit in digits.iter().rev() {
+        pending += i128::from(digit as i64) << pending_bits;
+        pending_bits += bits;
+        if pending_bits >= Word::BITS as usize {
+            words.push(pending as Word);
+            (pending, pending_bits) = (pending >> Word::BITS, pending_bits - Word::BITS as usize);
         }
     }
-    digits
+    (IBig::from(pending) << (words.len() * Word::BITS as usize)) + UBig::from_words(&words)
 }
 
 /// Writes the first `len` sums of the long multiplication of `x` by `factor`, or by itself.

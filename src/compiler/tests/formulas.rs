@@ -339,3 +339,29 @@ fn functions_of_singles_agree_with_the_platform_on_every_back_end() {
         assert!(backends().all(|backend| run(backend, [&xs, &ys]) == results));
     }
 }
+
+/// Products of so many bits are taken on vectors. Those of real numbers never are.
+#[test]
+fn long_products_are_those_of_their_parts() {
+    use crate::compiler::Number;
+    let random = &mut Random::new(7, 0);
+    for bits in [2600, 7700, 30_000] {
+        let [a, b] = [(); 2].map(|()| precise(point(random) * 1e5).with_bits(bits).sqrt().unwrap());
+        for (a, b) in [(&a, &b), (&a, &a)] {
+            let re = a.re().times(&b.re()).minus(&a.im().times(&b.im()));
+            let expected = re.with_im(&a.re().times(&b.im()).plus(&a.im().times(&b.re())));
+            assert!(
+                a.times(b).minus(&expected).magnitude() < expected.magnitude() + 8 - bits as i64
+            );
+        }
+    }
+}
+
+#[test]
+fn a_part_has_no_complex_derivative_even_where_its_tangent_is_zero() {
+    use complex::Primitive::{Im, Sinh};
+    let graph = complex::Graph::new(Domain::Complex);
+    let z = graph.input(ORBIT);
+    assert!((z * z + z.call(Im).call(Sinh)).derivative(ORBIT).is_none());
+    assert!((z * z + graph.input(Input::Pixel).call(Im)).derivative(ORBIT).is_some());
+}
