@@ -77,10 +77,37 @@ pub type PreciseEvaluator = ScalarEvaluator<Precise>;
 impl<T: Scalar> ScalarEvaluator<T> {
     /// Constants are worked out now, to `bits` bits.
     pub fn new(graph: &Graph, results: impl IntoIterator<Item = Id>, bits: usize) -> Self {
+        Self::until(graph, results, bits, |_| false)
+    }
+
+    /// One for the nodes that `earlier` does not work out. Those that it does are [`Input::Reference`]s.
+    pub fn after<U>(
+        earlier: &ScalarEvaluator<U>,
+        graph: &Graph,
+        results: impl IntoIterator<Item = Id>,
+        bits: usize,
+    ) -> Self {
+        Self::until(graph, results, bits, |id| {
+            earlier.steps.binary_search_by_key(&id, |step| step.0).is_ok()
+        })
+    }
+
+    fn until(
+        graph: &Graph,
+        results: impl IntoIterator<Item = Id>,
+        bits: usize,
+        is_given: impl Fn(Id) -> bool,
+    ) -> Self {
         let mut constants =
             PreciseEvaluator { steps: Vec::new(), values: vec![None; graph.size()] };
-        for node in graph.needed(results) {
+        for node in graph.needed_until(results, &is_given) {
             constants.values[node.id] = match (node.op(), node.nearest()) {
+                _ if is_given(node.id) => {
+                    constants
+                        .steps
+                        .push((node.id, Node::new(Op::Input(Input::Reference(node.id)), [])));
+                    continue;
+                }
                 (Op::Input(_), _) | (_, None) => {
                     constants.steps.push((node.id, node.node()));
                     continue;

@@ -176,10 +176,9 @@ impl Recurrence {
             |it: &Variable| Variable { initial: plain[it.initial].id, next: plain[it.next].id };
         let mut variables = Vec::from_iter(self.variables.iter().map(rebuilt));
         let own = first.iter().zip(deltas).map(|(&first, next)| (differences.of(first), next));
-        let offsets = next
-            .iter()
-            .zip(targets)
-            .map(|(&next, &target)| (graph.real(0.0), (next - graph.get(target)).on_reference()));
+        let offsets = next.iter().zip(targets).map(|(&next, &target)| {
+            (graph.real(0.0), graph.input(Input::Reference((next - graph.get(target)).id)))
+        });
         variables.extend(
             own.chain(offsets).map(|(first, next)| Variable { initial: first.id, next: next.id }),
         );
@@ -199,6 +198,8 @@ impl Recurrence {
         #[derive(Clone, Copy, PartialEq)]
         enum Form {
             Degree(u32),
+            /// Of a degree that depends on the step.
+            Varying,
             /// Such a function of any degree, with or without a term that is not made of z.
             Shifted,
             Other,
@@ -219,7 +220,12 @@ impl Recurrence {
                     Degree(d)
                 }
                 (Op::Call(Add | Subtract), &[_, Degree(0)] | &[Degree(0), _]) => Shifted,
-                (Op::Call(Select), &[Degree(0), a, b]) => [Shifted, a][usize::from(a == b)],
+                (Op::Call(Select), &[Degree(0), a, b]) if a == Shifted || b == Shifted => Shifted,
+                (Op::Call(Select), &[Degree(0), a, b]) => [Varying, a][usize::from(a == b)],
+                _ if of.contains(&Shifted) => Other,
+                (Op::Call(Negate | Re | Im | Conj | Abs | AbsParts | Norm | Multiply), _) => {
+                    Varying
+                }
                 _ => Other,
             };
         }

@@ -106,6 +106,15 @@ impl Recurrence {
         found
     }
 
+    pub fn with_choices_inside(mut self) -> Self {
+        let rebuilt = self
+            .graph
+            .with_choices_inside(self.variables.iter().map(|it| it.next).chain(self.condition));
+        self.variables.iter_mut().for_each(|variable| variable.next = rebuilt[variable.next]);
+        self.condition = self.condition.map(|id| rebuilt[id]);
+        self
+    }
+
     /// Adds variables for how the others move with the pixel, and returns those of z: one if it
     /// has a complex derivative, and otherwise one for each axis.
     pub fn add_tangents(&mut self) -> Vec<usize> {

@@ -70,7 +70,7 @@ impl ReferenceFile {
     pub fn warn_if_unused(&self, context: &Context) {
         if self.wanted.lock().is_ok_and(|wanted| wanted.is_empty()) {
             let path = self.path.display();
-            context.warn(&format!("only a deep zoom has a reference orbit, so {path} is not used"));
+            context.warn(&format!("only a deep zoom has a reference orbit, and only a built-in formula's can be kept, so {path} is not used"));
         }
     }
 

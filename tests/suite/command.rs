@@ -73,7 +73,7 @@ fn bad_input_is_refused_with_its_cause_and_harms_nothing() {
         ("mandelbrot -o a.svg", "use .png"),
         ("mandelbrot --width 70000 -o a.jpg", "65500"),
         ("mandelbrot --width 70000 -o a.txt", "too large for text"),
-        ("formula 'z^2 + c' --zoom 1e30", "too fine for f64"),
+        ("lsystem dragon --zoom 1e30", "too fine for f64"),
         ("formula 'z^2 + + '", "column 8"),
         ("newton 'z - c'", "no name `c`"),
         ("lsystem dragn", "`dragon`"),

@@ -417,6 +417,19 @@ fn a_deep_view_may_have_a_small_bailout() {
 }
 
 #[test]
+fn a_formula_that_cancels_is_drawn_with_more_digits() {
+    let counts = |step: &str, zoom: &str| {
+        let keys = format!("center-mag=0/1/{zoom} maxiter=500");
+        numbers(&formula(&keys, &format!("z = 0: z = {step}, |z| < 100")))
+    };
+    for zoom in ["1e9", "1e30"] {
+        let plain = counts("z*z + pixel", zoom);
+        assert!(plain.iter().any(|&count| count != plain[0]));
+        assert_eq!(counts("(z*z + 1000000 + pixel) - 1000000", zoom), plain);
+    }
+}
+
+#[test]
 fn a_heading_may_have_anything_after_its_symmetry() {
     let symmetry = |heading: &str| {
         let text =

@@ -66,7 +66,7 @@ fn distances_stay_in_plane_units() {
 #[test]
 fn the_finer_axis_decides_whether_f64_will_do() {
     let folder = Folder::new();
-    let line = "formula z^2+c --center -1,0.3 --zoom 1e5 --width 16 --stretch 1e11 -o a.png";
+    let line = "ifs fern --center 0,5 --zoom 1e5 --width 16 --stretch 1e11 -o a.png";
     assert!(folder.fail(line, 2).contains("too fine"));
     assert!(folder.fail("julia --skew 90", 2).contains("--skew"));
     assert!(folder.fail("julia --stretch 0", 2).contains("--stretch"));

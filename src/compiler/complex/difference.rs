@@ -17,9 +17,27 @@ pub struct Margin<'g> {
 }
 
 impl<'g> Value<'g> {
-    /// Its value on the reference orbit.
+    /// Its value on the reference orbit. What needs no rounding is made of its operands' values,
+    /// which leaves fewer to be kept.
     pub fn on_reference(self) -> Self {
-        if self.nearest().is_some() { self } else { self.graph.input(Input::Reference(self.id)) }
+        use Primitive::*;
+        match self.op() {
+            _ if self.nearest().is_some() => self,
+            Op::Call(exact @ (Negate | Re | Im | Conj | Complex | AbsParts | Abs))
+                if exact != Abs || self.operand(0).is_real() =>
+            {
+                self.graph.call(exact, &Vec::from_iter(self.operands().map(Self::on_reference)))
+            }
+            Op::Call(Select) => {
+                let [condition, a, b] = [0, 1, 2].map(|index| self.operand(index).on_reference());
+                let kept = self.graph.needed([a.id, b.id]).into_iter();
+                match kept.filter(|node| matches!(node.op(), Op::Input(_))).count() {
+                    0 | 1 => condition.select(a, b),
+                    _ => self.graph.input(Input::Reference(self.id)),
+                }
+            }
+            _ => self.graph.input(Input::Reference(self.id)),
+        }
     }
 
     pub fn is_zero(self) -> bool {

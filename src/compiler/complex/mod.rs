@@ -6,9 +6,11 @@
 //! | [`primitive`] | the operations, each with its value, its derivative and its exact value |
 //! | [`differentiate`] | carries tangents forward through a graph |
 //! | [`difference`] | carries finite differences forward, without losing their digits |
+//! | [`choices`] | moves a choice inside what both its sides do |
 //! | [`lower`] | turns a graph into [real](super::real) operations, with [`polynomial`] |
 //! | [`growth`] | proves that an orbit which has escaped never comes back |
 
+mod choices;
 mod difference;
 mod differentiate;
 mod growth;

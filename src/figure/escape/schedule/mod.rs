@@ -40,4 +40,4 @@ mod tests;
 
 pub use batch::{Batch, Workspace};
 pub use loops::{Tangents, VECTORS};
-pub use stepper::{COUNT, Layout, RUN, STATE, STRIDE, Stepper, fill};
+pub use stepper::{COUNT, Layout, RUN, STATE, STRIDE, Stepper, fill, load};

@@ -4,7 +4,9 @@ use super::phases::Phases;
 use crate::base::number::{Cx, FloatExp};
 use crate::compiler::complex::{Input, Op};
 use crate::compiler::graph::Id;
-use crate::compiler::{Jacobian, Perturbed, Precise, PreciseEvaluator, Recurrence, Variable};
+use crate::compiler::{
+    Jacobian, Perturbed, Precise, PreciseEvaluator, Recurrence, ScalarEvaluator, Variable, Wide,
+};
 use std::f64::consts::FRAC_PI_2;
 use std::sync::{Mutex, PoisonError};
 
@@ -39,8 +41,9 @@ pub struct Derivation {
     pub jacobian: Jacobian,
     /// Each of its sums, and then the sum's terms.
     pub sums: Vec<[Id; 3]>,
-    /// Works out all of those.
+    /// The first takes a step, and the second then gives all of those in floats.
     pub evaluator: PreciseEvaluator,
+    pub rounding: ScalarEvaluator<Wide>,
     pub bits: usize,
     /// The size of a pixel.
     pub scale: FloatExp,
@@ -111,17 +114,32 @@ impl Derivation {
             .iter()
             .map(|&index| recurrence.variables[index])
             .flat_map(|it| [it.initial, it.next]);
-        let margins =
-            jacobian.margins.iter().flat_map(|it| it.tangents.iter().chain([&it.distance]));
-        let linear = jacobian.columns.iter().chain(&jacobian.at_start).flatten().chain(margins);
-        let results =
-            ends.chain(recurrence.condition).chain(linear.chain(&ids).chain(&targets).copied());
+        let tangents = jacobian.margins.iter().map(|it| &it.tangents);
+        let slopes = Vec::from_iter(
+            jacobian.columns.iter().chain(&jacobian.at_start).chain(tangents).flatten().copied(),
+        );
+        let distances = jacobian.margins.iter().map(|it| &it.distance);
+        let values = Vec::from_iter(distances.chain(&ids).copied());
+        // Where nothing cancels, a derivative needs no more digits than it is kept with.
+        let exact = values.iter().chain(&targets).chain(slopes.iter().filter(|_| !is_lossless));
+        let evaluator = PreciseEvaluator::new(
+            graph,
+            ends.chain(recurrence.condition).chain(exact.copied()),
+            bits,
+        );
+        let sums_and_terms = jacobian
+            .sums
+            .iter()
+            .flat_map(|&id| graph.get(id).operands().map(|it| it.id).chain([id]));
+        let rounded =
+            slopes.into_iter().chain(values).chain(sums_and_terms.filter(|_| !is_lossless));
         let sums = jacobian
             .sums
             .iter()
             .map(|&id| [id, graph.get(id).operand(0).id, graph.get(id).operand(1).id]);
         Self {
-            evaluator: PreciseEvaluator::new(graph, results, bits),
+            rounding: ScalarEvaluator::after(&evaluator, graph, rounded, SPARE_BITS),
+            evaluator,
             sums: sums.filter(|_| !is_lossless).collect(),
             sources: sources.collect(),
             z: graph.input(Input::State(0)).id,

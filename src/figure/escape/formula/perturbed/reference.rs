@@ -2,16 +2,20 @@
 //! rebasing target for each phase.
 
 use super::derivation::Derivation;
-use super::skips::{self, NEVER, Skip, Skips, Summary, gain, size, slot};
+use super::linear::{self, NEVER, gain, size};
+use super::skips::{Skips, Stretch, Summary, rank, slot};
 use super::table::{RADIUS, REBASE, Table};
 use crate::base::context::Worker;
 use crate::base::error::{Result, refuse};
 use crate::base::number::{Cx, FloatExp, Real};
 use crate::compiler::complex::Input;
 use crate::compiler::graph::Id;
-use crate::compiler::{Number, Precise, PreciseEvaluator};
+use crate::compiler::{Number, Precise, PreciseEvaluator, ScalarEvaluator, Wide};
 use crate::figure::escape::channel::Request;
 use crate::figure::escape::formula::step::Limits;
+use std::collections::BTreeMap;
+use std::panic::resume_unwind;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// The share of δ by which a skip may be wrong.
 const SKIP_ERROR: f64 = 1.0 / (1u64 << 36) as f64;
@@ -36,15 +40,18 @@ pub struct Purpose<'a> {
     /// The size of the furthest pixel's offset, in pixels.
     pub reach: f64,
     pub worker: &'a Worker,
-    /// Is told of each few steps that are taken.
-    pub progress: &'a dyn Fn(u64),
+    pub threads: usize,
     /// Whether to give up if the derivation ought to be split.
     pub may_give_up: bool,
 }
 
 impl Reference {
-    /// `None` if it gave up.
-    pub fn new(pixel: &Precise, purpose: Purpose) -> Result<Option<Self>> {
+    /// `None` if it gave up. `progress` is told the most steps that there may be, and how many are taken.
+    pub fn new(
+        pixel: &Precise,
+        purpose: Purpose,
+        progress: &dyn Fn(u64, u64),
+    ) -> Result<Option<Self>> {
         let derivation = purpose.derivation;
         let mut evaluator = derivation.evaluator.clone();
         evaluator.run(|input| (input == Input::Pixel).then(|| pixel.clone()));
@@ -67,11 +74,33 @@ impl Reference {
 
         let mut table = Table::new(&derivation.sources, &evaluator);
         let most_rows = MOST_BYTES / starts.len() / (8 * table.width + 48);
-        let orbits = starts.into_iter().enumerate().map(|(number, (phase, state))| {
-            let walk = Walk { purpose, pixel, evaluator: evaluator.clone(), state, phase };
-            walk.follow(table.clone(), number == 0, most_rows)
+        let (threads, steps) = (purpose.threads.min(starts.len()), AtomicU64::new(0));
+        let most_steps = purpose.limits.steps.saturating_mul(starts.len() as u64);
+        let follow = |thread: usize, progress: &dyn Fn(u64, u64)| {
+            let progress = |more| progress(most_steps, steps.fetch_add(more, Ordering::Relaxed));
+            let orbits = starts.iter().cloned().enumerate().skip(thread).step_by(threads);
+            let orbits = orbits.map(|(number, (phase, state))| {
+                let (evaluator, rounding) = (evaluator.clone(), derivation.rounding.clone());
+                let walk = Walk { purpose, pixel, evaluator, rounding, state, phase };
+                Ok(walk
+                    .follow(table.clone(), number == 0, most_rows, &progress)?
+                    .map(|it| (number, it)))
+            });
+            orbits.collect::<Result<Option<Vec<_>>>>()
+        };
+        let shares = std::thread::scope(|scope| {
+            let others = Vec::from_iter(
+                (1..threads).map(|thread| scope.spawn(move || follow(thread, &|_, _| ()))),
+            );
+            let others = others
+                .into_iter()
+                .map(|other| other.join().unwrap_or_else(|panic| resume_unwind(panic)));
+            Vec::from_iter([follow(0, progress)].into_iter().chain(others))
         });
-        let Some(parts) = orbits.collect::<Result<Option<Vec<_>>>>()? else { return Ok(None) };
+        let Some(shares) = shares.into_iter().collect::<Result<Option<Vec<_>>>>()? else {
+            return Ok(None);
+        };
+        let parts = BTreeMap::from_iter(shares.into_iter().flatten()).into_values();
         let mut orbits = Vec::new();
         for (rows, skips) in parts {
             orbits.push((table.rows(), skips));
@@ -86,6 +115,11 @@ impl Reference {
         Ok(Some(Self { table, orbits }))
     }
 
+    #[inline(always)]
+    pub fn orbit_of(&self, row: usize) -> &(usize, Skips) {
+        &self.orbits[self.orbits.partition_point(|orbit| orbit.0 <= row) - 1]
+    }
+
     /// The length of the pixel's own orbit.
     pub fn steps(&self) -> usize {
         self.orbits.get(1).map_or(self.table.rows(), |second| second.0)
@@ -97,6 +131,7 @@ struct Walk<'a> {
     purpose: Purpose<'a>,
     pixel: &'a Precise,
     evaluator: PreciseEvaluator,
+    rounding: ScalarEvaluator<Wide>,
     state: Vec<Option<Precise>>,
     phase: usize,
 }
@@ -109,6 +144,7 @@ impl Walk<'_> {
         mut table: Table,
         is_own: bool,
         most_rows: usize,
+        progress: &dyn Fn(u64),
     ) -> Result<Option<(Table, Skips)>> {
         let Purpose { derivation, limits, request, reach, worker, .. } = self.purpose;
         let len = 2 * derivation.moving.len();
@@ -119,12 +155,13 @@ impl Walk<'_> {
         // All the steps so far as one, whose B says how far the view has spread.
         let mut total = vec![FloatExp::ZERO; len * len];
         let at_start = self.entries(&derivation.jacobian.at_start, 0).filter(|_| is_own);
+        let starts_apart = at_start.as_ref().is_some_and(|it| size(it).mantissa != 0.0);
         total.extend(at_start.unwrap_or_else(|| vec![FloatExp::ZERO; 2 * len]));
 
         for row in 0..limits.steps.saturating_add(1) {
             if row % 64 == 63 {
                 worker.check()?;
-                (self.purpose.progress)(64);
+                progress(64);
             }
             let z = self.z();
             self.step();
@@ -137,7 +174,7 @@ impl Walk<'_> {
                     MOST_BYTES >> 30
                 );
             }
-            table.push(&self.evaluator, [NEVER.to_float(), self.phase as f64]);
+            table.push(&self.rounding, [NEVER.to_float(), self.phase as f64]);
             // The last row is left out of the skips, so that they all end on a row.
             last.take().into_iter().for_each(|skip| skips.add_step(skip));
             let Some(entries) =
@@ -146,29 +183,30 @@ impl Walk<'_> {
                 break;
             };
             let cancelled = self.cancelled_bits();
-            if row > 0 && cancelled > CANCELLING_BITS && self.purpose.may_give_up {
+            // A δ that has just been rebased has no digits to lose at the target.
+            if (row > 0 || starts_apart) && cancelled > CANCELLING_BITS && self.purpose.may_give_up
+            {
                 return Ok(None);
             }
-            total = skips::compose(&total, &entries, len);
+            total = linear::compose(&total, &entries, len);
             if row == 0 {
                 (0..len * len)
                     .for_each(|index| total[index] = f64::from(index % (len + 1) == 0).into());
             }
-            if self.has_served(&total) {
+            let offset = self.parts(&derivation.offsets).map_or(FloatExp::ZERO, |it| size(&it));
+            if self.has_served(&total, offset) {
                 break;
             }
             for (observer, _) in request.observers() {
                 observed[slot(observer)] = observer.next(observed[slot(observer)], self.z());
             }
-            let summary = Summary {
-                radius: self.radius(cancelled).unwrap_or(NEVER),
-                least_norm: f64::MAX,
-                observed,
-            };
-            last = (row > 0).then_some(Skip { entries, summary, first_norm: z.norm_sqr() });
+            let summary = Summary { rebasing: rank(offset) - 1.0, least_norm: f64::MAX, observed };
+            let radius = self.radius(cancelled).unwrap_or(NEVER);
+            last =
+                (row > 0).then_some(Stretch { entries, radius, summary, first_norm: z.norm_sqr() });
         }
         for (step, radius) in skips.radii() {
-            *table.cell(step + 1, RADIUS) = radius.max(NEVER).to_float();
+            *table.cell(step + 1, RADIUS) = radius;
         }
         Ok(Some((table, skips)))
     }
@@ -183,6 +221,11 @@ impl Walk<'_> {
         self.evaluator.run(|input| match input {
             Input::State(index) => self.state[index].clone(),
             _ => Some(self.pixel.clone()),
+        });
+        self.rounding.run(|input| match input {
+            Input::Reference(id) => self.evaluator.get(id).map(Precise::to_floatexp),
+            Input::State(index) => self.state[index].as_ref().map(Precise::to_floatexp),
+            Input::Pixel => Some(self.pixel.to_floatexp()),
         });
         for (value, variable) in self.state.iter_mut().zip(&derivation.variables) {
             *value = self.evaluator.get(variable.next).cloned();
@@ -203,19 +246,18 @@ impl Walk<'_> {
 
     /// Whether pixels would lose nothing by rebasing here: either the orbit is nearer to the target
     /// than most of them are to the orbit, or it has drawn them all into a cycle.
-    fn has_served(&self, total: &[FloatExp]) -> bool {
+    fn has_served(&self, total: &[FloatExp], offset: FloatExp) -> bool {
         let Purpose { derivation, reach, .. } = self.purpose;
         let len = 2 * derivation.moving.len();
         let (a, b) = total.split_at(len * len);
-        self.parts(&derivation.offsets)
-            .is_some_and(|offsets| size(&offsets) < gain(b, len) * reach.into())
+        offset < gain(b, len) * reach.into()
             || gain(a, len).exponent < -4.0 * derivation.bits as f64
     }
 
     fn parts<'i>(&self, ids: impl IntoIterator<Item = &'i Id>) -> Option<Vec<FloatExp>> {
         let mut parts = Vec::new();
         for &id in ids {
-            let value = self.evaluator.get(id)?.to_floatexp();
+            let value = self.rounding.get(id)?;
             parts.extend([value.re, value.im]);
         }
         Some(parts)
@@ -230,10 +272,14 @@ impl Walk<'_> {
         Some(entries)
     }
 
+    fn size(&self, id: Id) -> Option<FloatExp> {
+        self.rounding.get(id).map(|it| it.re.abs() + it.im.abs())
+    }
+
     /// The most bits that any of the Jacobian's sums has lost in this step.
     fn cancelled_bits(&self) -> i64 {
         let lost = |ids: &[Id; 3]| {
-            let [sum, a, b] = ids.map(|id| self.evaluator.get(id).map(Precise::magnitude));
+            let [sum, a, b] = ids.map(|id| self.size(id).map(|it| it.exponent as i64));
             Some(a?.max(b?) - sum?)
         };
         self.purpose.derivation.sums.iter().filter_map(lost).fold(0, i64::max)
@@ -244,15 +290,13 @@ impl Walk<'_> {
         let Purpose { derivation, reach, .. } = self.purpose;
         let (error, mut radius) =
             (FloatExp::new(SKIP_ERROR, -cancelled_bits as f64), FloatExp::from(f64::MAX));
-        let size = |id: Id| {
-            self.evaluator.get(id).map(|it| it.to_floatexp()).map(|it| it.re.abs() + it.im.abs())
-        };
+        let size = |id| self.size(id);
         let most =
             |ids: &[Id]| ids.iter().try_fold(FloatExp::ZERO, |most, &id| Some(most.max(size(id)?)));
         for margin in &derivation.jacobian.margins {
             let (by_delta, by_pixel) = margin.tangents.split_at(2 * derivation.moving.len());
             let limit = size(margin.distance)? * if margin.is_sharp { 0.5.into() } else { error };
-            radius = radius.min(skips::radius(
+            radius = radius.min(linear::radius(
                 limit,
                 most(by_delta)?,
                 most(by_pixel)? * derivation.scale * reach.into(),

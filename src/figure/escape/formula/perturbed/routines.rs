@@ -21,6 +21,8 @@ pub const LANES: usize = 32;
 pub const TINY: f64 = 1e-280;
 /// The size of a lane whose next step needs that exponent. It is under every radius.
 pub const NEEDS_RANGE: f64 = -1.0;
+/// That of a lane whose first δ needs it, and has yet to be worked out.
+pub const NEEDS_START: f64 = -2.0;
 /// Rounding a δ of so many pixels moves it by 1e-8 of one.
 const FURTHEST: f64 = 1e8;
 /// An orbit that rounding has moved further than that is lost once it is out by this share of z.
@@ -153,8 +155,10 @@ impl Routines {
             }
         }
         // A quotient of a small δ and a reference that has underflowed is not finite.
-        let has_overflowed =
-            !delta_size.next.lt(f64::INFINITY) & delta_size.present.lt(TINY.sqrt());
+        // Where orbits only converge, so is a quotient of two huge numbers.
+        let only_converges = wanted.limits.escape.is_none() && recurrence.condition.is_none();
+        let doubtful = if only_converges { 1.0 / TINY.sqrt() } else { TINY.sqrt() };
+        let has_overflowed = !delta_size.next.lt(f64::INFINITY) & delta_size.present.lt(doubtful);
         let needs_range = (survives & delta_size.next.lt(TINY) | has_overflowed)
             & terms.mask(columns.others.is_some());
         let commits = survives & !is_lost & !needs_range;

@@ -1,85 +1,59 @@
-//! Bilinear approximations: while δ is small, any number of steps come to δ → Aδ + B·pixel.
+//! Bilinear approximations: while δ is small, any number of steps come to one [linear](super::linear) map.
 //!
-//! A and B are real matrices, since a formula may fold or conjugate. Each level of the table skips
-//! twice as many steps as the one before, from the rows that are multiples of its length.
+//! Each level of the table skips twice as many steps as the one before, from the steps that are
+//! multiples of its length.
 
-use crate::base::number::{FloatExp, Real};
+use super::linear::{self, gain};
+use crate::base::number::FloatExp;
 use crate::figure::escape::observe::Observer;
 
-/// The radius of a skip that no pixel may take.
-pub const NEVER: FloatExp = FloatExp { mantissa: -1.0, exponent: -1.0 };
+/// A number that orders sizes as they are ordered, and is quicker to compare.
+#[inline(always)]
+pub fn rank(size: FloatExp) -> f64 {
+    if size.mantissa < 0.0 { f64::NEG_INFINITY } else { size.exponent + size.mantissa }
+}
 
-/// What a skip knows besides its matrices.
+/// What a skip knows of the reference besides its map.
 #[derive(Clone, Copy)]
 pub struct Summary {
-    /// The greatest δ that it holds for. Sizes are sums of the parts' absolute values.
-    pub radius: FloatExp,
+    /// The rank of the least δ that might rebase at its end.
+    pub rebasing: f64,
     /// The least |z|² that its steps begin at, the first apart.
     pub least_norm: f64,
-    /// The values of the request's observers at its end.
+    /// The observers' values at its end, each in its [`slot`].
     pub observed: [f64; 2],
 }
 
-#[derive(Clone)]
-pub struct Skip {
-    /// The columns of A, and then the two of B.
+pub fn slot(observer: Observer) -> usize {
+    matches!(observer, Observer::Trap(_)).into()
+}
+
+/// A skip while the table is built.
+pub struct Stretch {
     pub entries: Vec<FloatExp>,
+    /// The greatest δ that it holds for.
+    pub radius: FloatExp,
     pub summary: Summary,
     /// |z|² as its first step begins.
     pub first_norm: f64,
 }
 
-/// An observer's place among those of a summary.
-pub fn slot(observer: Observer) -> usize {
-    matches!(observer, Observer::Trap(_)).into()
-}
-
-pub fn size(vector: &[FloatExp]) -> FloatExp {
-    vector[1..].iter().fold(vector[0].abs(), |sum, part| sum + part.abs())
-}
-
-/// The most that some columns, each of `len` entries, can lengthen a vector by.
-pub fn gain(columns: &[FloatExp], len: usize) -> FloatExp {
-    columns.chunks(len).map(size).fold(FloatExp::ZERO, FloatExp::max)
-}
-
-/// Sets `result` to A·`vector` + B·`pixel`.
-#[inline]
-pub fn apply(entries: &[FloatExp], vector: &[FloatExp], pixel: [f64; 2], result: &mut [FloatExp]) {
-    let len = vector.len();
-    for (row, result) in result.iter_mut().enumerate() {
-        *result = entries[row] * vector[0];
-        for (column, &part) in vector.iter().enumerate().skip(1) {
-            *result = entries[column * len + row].mul_add(part, *result);
-        }
-        for (column, part) in (len..).zip(pixel).filter(|&(_, part)| part != 0.0) {
-            *result = entries[column * len + row].mul_add(part.into(), *result);
-        }
-    }
-}
-
-/// The entries of one map and then another, for vectors of `len` parts.
-pub fn compose(first: &[FloatExp], second: &[FloatExp], len: usize) -> Vec<FloatExp> {
-    let mut entries = first.to_vec();
-    for (index, (column, result)) in first.chunks(len).zip(entries.chunks_mut(len)).enumerate() {
-        apply(second, column, [len, len + 1].map(|own| f64::from(own == index)), result);
-    }
-    entries
-}
-
-/// The greatest δ that keeps `by_delta`·δ + `by_pixel` within a limit.
-pub fn radius(limit: FloatExp, by_delta: FloatExp, by_pixel: FloatExp) -> FloatExp {
-    match limit - by_pixel {
-        room if room.mantissa < 0.0 => NEVER,
-        _ if by_delta.mantissa == 0.0 => f64::MAX.into(),
-        room => room / by_delta,
-    }
+/// A skip as pixels take it.
+pub struct Skip<'a> {
+    /// Those that the entries of A share, and those of B.
+    pub exponents: [f64; 2],
+    pub mantissas: &'a [f64],
+    pub summary: &'a Summary,
+    pub steps: usize,
 }
 
 #[derive(Default)]
 struct Level {
+    /// Those of the radii.
+    ranks: Vec<f64>,
     summaries: Vec<Summary>,
-    entries: Vec<FloatExp>,
+    /// Each skip's exponents, and then its mantissas.
+    maps: Vec<f64>,
 }
 
 /// The skips along one orbit. Steps are numbered from the first that was added.
@@ -91,8 +65,8 @@ pub struct Skips {
     len: usize,
     /// The size of the furthest pixel.
     reach: FloatExp,
-    /// The latest skips that have not been joined to another, each with its length's logarithm.
-    pending: Vec<(u32, Skip)>,
+    /// The latest stretches that have not been joined to another, each with its length's logarithm.
+    pending: Vec<(u32, Stretch)>,
 }
 
 impl Skips {
@@ -100,64 +74,73 @@ impl Skips {
         Self { levels: Vec::new(), lowest, len, reach: reach.into(), pending: Vec::new() }
     }
 
-    pub fn add_step(&mut self, mut skip: Skip) {
+    pub fn add_step(&mut self, mut stretch: Stretch) {
         let mut power = 0;
         while let Some((_, first)) = self.pending.pop_if(|(own, _)| *own == power) {
-            (skip, power) = (self.joined(&first, &skip), power + 1);
-            if let Some(level) = power.checked_sub(self.lowest).map(|level| level as usize) {
-                self.levels.resize_with(self.levels.len().max(level + 1), Level::default);
-                self.levels[level].summaries.push(skip.summary);
-                self.levels[level].entries.extend(&skip.entries);
+            (stretch, power) = (self.joined(&first, &stretch), power + 1);
+            if let Some(level) = power.checked_sub(self.lowest) {
+                self.keep(level as usize, &stretch);
             }
         }
-        self.pending.push((power, skip));
+        self.pending.push((power, stretch));
     }
 
-    fn joined(&self, first: &Skip, second: &Skip) -> Skip {
+    fn joined(&self, first: &Stretch, second: &Stretch) -> Stretch {
         let (a, b) = first.entries.split_at(self.len * self.len);
         let later =
-            radius(second.summary.radius, gain(a, self.len), gain(b, self.len) * self.reach);
-        let summary = Summary {
-            radius: first.summary.radius.min(later),
-            least_norm: first
-                .summary
-                .least_norm
-                .min(second.first_norm)
-                .min(second.summary.least_norm),
-            observed: second.summary.observed,
-        };
-        Skip {
-            entries: compose(&first.entries, &second.entries, self.len),
-            summary,
+            linear::radius(second.radius, gain(a, self.len), gain(b, self.len) * self.reach);
+        let least_norm =
+            first.summary.least_norm.min(second.first_norm).min(second.summary.least_norm);
+        Stretch {
+            entries: linear::compose(&first.entries, &second.entries, self.len),
+            radius: first.radius.min(later),
+            summary: Summary { least_norm, ..second.summary },
             first_norm: first.first_norm,
         }
     }
 
-    /// The steps at which a skip begins, each with the greatest radius of any that begins there.
-    pub fn radii(&self) -> impl Iterator<Item = (usize, FloatExp)> {
-        let summaries = self.levels.iter().take(1).flat_map(|level| &level.summaries);
-        summaries.enumerate().map(|(index, summary)| (index << self.lowest, summary.radius))
+    fn keep(&mut self, level: usize, stretch: &Stretch) {
+        self.levels.resize_with(self.levels.len().max(level + 1), Level::default);
+        let Level { ranks, summaries, maps } = &mut self.levels[level];
+        ranks.push(rank(stretch.radius));
+        summaries.push(stretch.summary);
+        let matrices = <[_; 2]>::from(stretch.entries.split_at(self.len * self.len));
+        let exponents = matrices.map(|entries| linear::size(entries).exponent);
+        maps.extend(exponents);
+        for (entries, exponent) in matrices.into_iter().zip(exponents) {
+            maps.extend(
+                entries
+                    .iter()
+                    .map(|it| FloatExp::new(it.mantissa, it.exponent - exponent).to_float()),
+            );
+        }
     }
 
-    /// The longest skip of at most `most` steps that a δ of some size may take, and its length.
-    #[inline]
-    pub fn longest(
-        &self,
-        step: usize,
-        size: FloatExp,
-        most: f64,
-    ) -> Option<(&[FloatExp], &Summary, usize)> {
-        let fits = |&(power, level): &(u32, &Level)| {
-            power <= step.trailing_zeros()
-                && (1u64 << power) as f64 <= most
-                && level.summaries.get(step >> power).is_some_and(|it| size <= it.radius)
+    /// The steps at which a skip holds for some δ, each with about the greatest δ that any does for.
+    pub fn radii(&self) -> impl Iterator<Item = (usize, f64)> {
+        let ranks = self.levels.iter().take(1).flat_map(|level| &level.ranks).enumerate();
+        ranks.filter(|(_, rank)| rank.is_finite()).map(|(index, rank)| {
+            (
+                index << self.lowest,
+                FloatExp::new(rank - rank.floor() + 1.0, rank.floor() - 1.0).to_float(),
+            )
+        })
+    }
+
+    /// The longest skip of at most `most` steps for a δ of some rank.
+    #[inline(always)]
+    pub fn longest(&self, step: usize, rank: f64, most: usize) -> Option<Skip<'_>> {
+        let levels =
+            (step.trailing_zeros().min(most.checked_ilog2()?) + 1).saturating_sub(self.lowest);
+        let holds = |&(power, level): &(u32, &Level)| {
+            level.ranks.get(step >> power).is_some_and(|&it| rank <= it)
         };
-        let (power, level) = (self.lowest..).zip(&self.levels).take_while(fits).last()?;
-        let width = self.len * (self.len + 2);
-        Some((
-            &level.entries[(step >> power) * width..][..width],
-            &level.summaries[step >> power],
-            1 << power,
-        ))
+        let (power, level) = (self.lowest..)
+            .zip(self.levels.iter().take(levels as usize))
+            .take_while(holds)
+            .last()?;
+        let (index, width) = (step >> power, 2 + self.len * (self.len + 2));
+        let (&exponents, mantissas) = level.maps[index * width..][..width].split_first_chunk()?;
+        Some(Skip { exponents, mantissas, summary: &level.summaries[index], steps: 1 << power })
     }
 }

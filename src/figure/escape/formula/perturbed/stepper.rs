@@ -2,17 +2,18 @@
 //! that each orbit survived, so one that has ended stays as it is.
 
 use super::leap::Leaper;
-use super::routines::{LANES, Routines};
+use super::routines::{LANES, NEEDS_START, Routines};
 use super::table::{RADIUS, Table};
-use crate::base::simd::Simd;
+use crate::base::simd::{Lanes, Simd, lanes_in, to_index, vectorized};
 use crate::compiler::machine::{Code, Column, Machine};
 use crate::figure::escape::channel::Channel;
-use crate::figure::escape::schedule::{Layout, Stepper};
+use crate::figure::escape::schedule::{Layout, Stepper, load};
 
 /// The steps between changes of lane.
 const RUN: usize = 12;
 
-pub struct DeepStepper<'a> {
+pub struct DeepStepper<'a, S> {
+    simd: S,
     routines: &'a Routines,
     table: &'a Table,
     leaper: Leaper<'a>,
@@ -24,8 +25,9 @@ pub struct DeepStepper<'a> {
     finish: Machine<'a>,
 }
 
-impl<'a> DeepStepper<'a> {
+impl<'a, S: Simd> DeepStepper<'a, S> {
     pub fn new(
+        simd: S,
         routines: &'a Routines,
         table: &'a Table,
         leaper: Leaper<'a>,
@@ -33,27 +35,38 @@ impl<'a> DeepStepper<'a> {
     ) -> Self {
         let [start, advance, finish] =
             [&routines.start, &routines.advance, &routines.finish].map(Code::machine);
-        Self { routines, table, leaper, is_tiny, steps_taken: 0, start, advance, finish }
+        Self { simd, routines, table, leaper, is_tiny, steps_taken: 0, start, advance, finish }
     }
 
-    /// Lets each lane leap if it can, and copies its row into the columns.
+    /// Copies each lane's row into the columns, once it has leapt if it can.
     #[inline(never)]
     fn gather(&mut self, block: &mut [Column]) {
-        let (columns, Table { values, width, .. }) = (&self.routines.columns, self.table);
-        let mut starts = [0; LANES];
-        for (lane, start) in starts.iter_mut().enumerate() {
-            *start = block[columns.row][lane] as i32 as usize * width;
-            if block[columns.size][lane] <= values[*start + RADIUS] {
-                self.leaper.leap(block, lane, false);
-                *start = block[columns.row][lane] as usize * width;
+        let (simd, columns, Table { values, width, .. }) =
+            (self.simd, &self.routines.columns, self.table);
+        let leaping = vectorized!(simd, {
+            let (own, gathered) = block.split_at_mut(columns.gathered);
+            // The commonest widths get loops of their own.
+            match width / 2 {
+                3 => transpose(values, 3, &own[columns.row], gathered),
+                4 => transpose(values, 4, &own[columns.row], gathered),
+                5 => transpose(values, 5, &own[columns.row], gathered),
+                6 => transpose(values, 6, &own[columns.row], gathered),
+                pairs => transpose(values, pairs, &own[columns.row], gathered),
             }
-        }
-        let gathered = &mut block[columns.gathered..][..*width];
-        for (first, starts) in (0..LANES).step_by(4).zip(starts.as_chunks::<4>().0) {
-            let [a, b, c, d] = starts.map(|start| &values[start..][..gathered.len()]);
-            for (index, column) in gathered.iter_mut().enumerate().skip(RADIUS + 1) {
-                column[first..][..4].copy_from_slice(&[a[index], b[index], c[index], d[index]]);
+            let mut leaping = 0;
+            for i in 0..LANES / Lanes::<S>::LEN {
+                let fits = load(simd, &own[columns.size], i).le(load(simd, &gathered[RADIUS], i));
+                leaping |= fits.bits() << (i * Lanes::<S>::LEN);
             }
+            leaping
+        });
+        for lane in lanes_in(leaping).filter(|_| columns.others.is_some()) {
+            self.leaper.leap(block, lane);
+            let row = &values[to_index(block[columns.row][lane]) * width..][..*width];
+            block[columns.gathered..]
+                .iter_mut()
+                .zip(row)
+                .for_each(|(column, &value)| column[lane] = value);
         }
     }
 
@@ -70,7 +83,23 @@ impl<'a> DeepStepper<'a> {
     }
 }
 
-impl<S: Simd> Stepper<S> for DeepStepper<'_> {
+/// Copies some rows, each of so many pairs of values, into the lanes of columns.
+#[inline(always)]
+fn transpose(values: &[f64], pairs: usize, rows: &Column, columns: &mut [Column]) {
+    let (values, columns) =
+        (values.as_chunks::<2>().0, &mut columns.as_chunks_mut::<2>().0[..pairs]);
+    for first in (0..LANES).step_by(4) {
+        let row = |lane: usize| &values[to_index(rows[first + lane]) * pairs..][..pairs];
+        let (a, b, c, d) = (row(0), row(1), row(2), row(3));
+        for (i, [even, odd]) in columns.iter_mut().enumerate() {
+            let [a, b, c, d] = [a[i], b[i], c[i], d[i]];
+            even[first..][..4].copy_from_slice(&[a[0], b[0], c[0], d[0]]);
+            odd[first..][..4].copy_from_slice(&[a[1], b[1], c[1], d[1]]);
+        }
+    }
+}
+
+impl<S: Simd> Stepper<S> for DeepStepper<'_, S> {
     fn layout(&self) -> Layout {
         self.routines.layout
     }
@@ -86,7 +115,7 @@ impl<S: Simd> Stepper<S> for DeepStepper<'_> {
     fn start(&mut self, block: &mut [Column]) {
         self.start.run(block, LANES);
         if self.is_tiny {
-            (0..LANES).for_each(|lane| self.leaper.leap(block, lane, true));
+            block[self.routines.columns.size].fill(NEEDS_START);
         }
     }
 

@@ -3,7 +3,7 @@
 use super::derivation::Source;
 use crate::base::number::{Cx, FloatExp};
 use crate::compiler::graph::Id;
-use crate::compiler::{Precise, PreciseEvaluator, Wide};
+use crate::compiler::{Precise, PreciseEvaluator, ScalarEvaluator, Wide};
 use std::collections::HashMap;
 
 /// The column of the greatest δ that can take a skip from a row.
@@ -24,6 +24,7 @@ pub enum Place {
 #[derive(Clone)]
 pub struct Table {
     pub values: Vec<f64>,
+    /// It is even, so that rows can be read a pair at a time.
     pub width: usize,
     /// By node.
     places: Vec<Place>,
@@ -47,7 +48,13 @@ impl Table {
             };
         }
         let changing = sources.iter().filter(|source| !source.is_fixed).copied().collect();
-        Self { values: Vec::new(), width, places, changing, extremes: HashMap::new() }
+        Self {
+            values: Vec::new(),
+            width: width.next_multiple_of(2),
+            places,
+            changing,
+            extremes: HashMap::new(),
+        }
     }
 
     pub fn rows(&self) -> usize {
@@ -63,11 +70,11 @@ impl Table {
     }
 
     /// Adds the step that an evaluator has just taken. A value that is not finite becomes NaN.
-    pub fn push(&mut self, evaluator: &PreciseEvaluator, [radius, rebase]: [f64; 2]) {
+    pub fn push(&mut self, evaluator: &ScalarEvaluator<Wide>, [radius, rebase]: [f64; 2]) {
         let mut row = vec![FloatExp::ZERO; REBASE + 1];
         self.values.extend([radius, rebase]);
         for source in &self.changing {
-            let value = evaluator.get(source.id).map(Precise::to_floatexp);
+            let value = evaluator.get(source.id);
             for part in [value.map(|it| it.re), value.map(|it| it.im)]
                 .into_iter()
                 .take(2 - usize::from(source.is_real))
@@ -76,6 +83,7 @@ impl Table {
                 row.push(part.unwrap_or(FloatExp::ZERO));
             }
         }
+        self.values.resize(self.values.len().next_multiple_of(2), 0.0);
         if row.iter().any(|part| part.mantissa != 0.0 && part.exponent.abs() > EXTREME) {
             self.extremes.insert(self.rows() - 1, row);
         }
@@ -85,7 +93,10 @@ impl Table {
     pub fn append(&mut self, other: Self) {
         let first = self.rows();
         self.extremes.extend(other.extremes.into_iter().map(|(row, values)| (first + row, values)));
-        self.values.extend(other.values);
+        match first {
+            0 => self.values = other.values,
+            _ => self.values.extend(other.values),
+        }
     }
 
     #[inline]

@@ -85,7 +85,7 @@ impl DeepView {
     ) -> Result<Self> {
         let setup = Setup { axes: viewport.axes(), request, ..Setup::in_plane(max_iter, limit) };
         let (recurrence, (limits, _)) =
-            (iteration.recurrence(), iteration.limits_and_request(&setup));
+            (iteration.recurrence().with_choices_inside(), iteration.limits_and_request(&setup));
         let center =
             |bits| Precise::from_decimals([&viewport.center.0[0], &viewport.center.0[1]], bits);
         // Samples are taken a little outside the picture.
@@ -98,27 +98,19 @@ impl DeepView {
                 [viewport.pixel, viewport.finest_step()],
                 is_split,
             );
-            let (center, done) = (center(derivation.bits), std::cell::Cell::new(0));
-            let orbits =
-                derivation.phases.starts.len() as u64 + u64::from(!derivation.starts_at_target());
-            let progress = &|steps| {
-                context.report(
-                    Stage::ReferenceOrbit,
-                    done.replace(done.get() + steps),
-                    max_iter.saturating_mul(orbits),
-                )
-            };
+            let center = center(derivation.bits);
+            let progress = &|most, done| context.report(Stage::ReferenceOrbit, done, most);
             let purpose = Purpose {
                 derivation: &derivation,
                 limits,
                 request,
                 reach,
                 worker: &context.worker,
-                progress,
+                threads: context.threads,
                 may_give_up: !derivation.is_split,
             };
             let Some(reference) =
-                Reference::new(&point(&center, &derivation, &setup, ASIDE), purpose)?
+                Reference::new(&point(&center, &derivation, &setup, ASIDE), purpose, progress)?
             else {
                 is_split = true;
                 continue;
@@ -249,12 +241,15 @@ impl DeepView {
             request: self.setup.request,
             reach: reach(&self.setup, [within.unwrap_or(0.0); 2]),
             worker,
-            progress: &|_| (),
+            threads: 1,
             may_give_up: false,
         };
-        let reference =
-            Reference::new(&point(&self.center, &self.derivation, &self.setup, place), purpose)
-                .ok()??;
+        let reference = Reference::new(
+            &point(&self.center, &self.derivation, &self.setup, place),
+            purpose,
+            &|_, _| (),
+        )
+        .ok()??;
         Some(Arc::new(Station {
             reference,
             place,
@@ -275,9 +270,10 @@ impl DeepView {
         let routines = &self.routines(station, setup, worker);
         let leaper =
             Leaper::new(&self.derivation, &station.reference, routines, worker, setup.max_iter);
-        let stepper = DeepStepper::new(routines, &station.reference.table, leaper, self.is_tiny());
+        let (table, is_tiny) = (&station.reference.table, self.is_tiny());
         let mut batch = Batch { setup, points, workspace, worker, start: None };
-        dispatch!(worker.level, |simd| batch.iterate(simd, stepper));
+        dispatch!(worker.level, |simd| batch
+            .iterate(simd, DeepStepper::new(simd, routines, table, leaper, is_tiny)));
     }
 
     fn routines(&self, station: &Station, setup: &Setup, worker: &Worker) -> Arc<Routines> {
