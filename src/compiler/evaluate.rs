@@ -143,11 +143,18 @@ impl<T: Scalar> ScalarEvaluator<T> {
 
     #[inline]
     fn call(&self, primitive: Primitive, operands: &[Id]) -> Option<T> {
-        let first = self.get(operands[0])?;
-        match primitive {
+        let [first, last] = [0, operands.len() - 1].map(|index| self.get(operands[index]));
+        match (primitive, first.zip(last)) {
             // The side that is not chosen need not have a value.
-            Primitive::Select => self.get(operands[if first.is_true() { 1 } else { 2 }]).cloned(),
-            _ => T::apply(primitive, first, self.get(operands[operands.len() - 1])?),
+            (Primitive::Select, _) => {
+                self.get(operands[if first?.is_true() { 1 } else { 2 }]).cloned()
+            }
+            (_, Some((first, last))) => T::apply(primitive, first, last),
+            // As with NaN, a comparison fails.
+            (Primitive::Less | Primitive::LessOrEqual | Primitive::Equal, None) => {
+                Some(T::rounded(&Precise::from_float(Cx::ZERO, 64)))
+            }
+            _ => None,
         }
     }
 }

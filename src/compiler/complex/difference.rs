@@ -64,19 +64,34 @@ impl<'g> Value<'g> {
             .call(Primitive::Floor)
     }
 
-    /// How this node changes when its operands change by `d`.
-    fn difference(self, primitive: Primitive, d: &[Self]) -> Self {
+    /// Its value for the pixel: A + δ, or where that cancels or is not finite, `direct`.
+    fn moved(self, delta: Self, direct: Self) -> Self {
+        let near = self.on_reference() + delta;
+        self.on_reference().taxicab().lt(near.taxicab() * 1e3).select(near, direct)
+    }
+
+    /// How this node changes when its operands do.
+    fn difference(self, primitive: Primitive, changes: &[Change<'g>]) -> Self {
         use Primitive::*;
         let (w, at) = (self.on_reference(), Self::on_reference);
         let a: Vec<Self> = self.operands().collect();
-        let moved = |index: usize| at(a[index]) + d[index];
+        let d = Vec::from_iter(changes.iter().map(|change| change.delta));
+        let exact = |index: usize| changes[index].moved;
+        // Without a pole, a value that cancels is small, and so is what it is multiplied into.
+        let moved = |index: usize| {
+            if changes[index].has_pole { exact(index) } else { at(a[index]) + d[index] }
+        };
+        // An operand that has moved far, as any has from zero, has no digits to lose.
+        let unless_far = |near: Self, far: Self| {
+            (d[0].taxicab() * 2.0).lt(at(a[0]).taxicab()).select(near, far - w)
+        };
         let norm_change = || dot(at(a[0]) * 2.0 + d[0], d[0]);
         match primitive {
             Negate | Re | Im | Conj => d[0].call(primitive),
             Add | Subtract | Complex => d[0].with(primitive, d[1]),
             Multiply if a[0] == a[1] => (at(a[0]) * 2.0 + d[0]) * d[0],
             Multiply => at(a[0]) * d[1] + moved(1) * d[0],
-            Divide => (d[0] - w * d[1]) / moved(1),
+            Divide => (d[0] - w * d[1]) / exact(1),
             Norm => norm_change(),
             Abs if a[0].is_real() => abs_change(at(a[0]), d[0]),
             Abs => {
@@ -90,10 +105,11 @@ impl<'g> Value<'g> {
             }
             // Across the cut the two roots are opposite, and it is their sum that would cancel.
             Sqrt => {
-                let root = moved(0).call(Sqrt);
+                let root = exact(0).call(Sqrt);
                 (-dot(w, root)).is_negative().select(d[0] / (w + root), root - w)
             }
             Exp => w * exp_minus_one(d[0]),
+            Log if changes[0].has_pole => unless_far(log_change(a[0], d[0]), exact(0).call(Log)),
             Log => log_change(a[0], d[0]),
             Log1p => log_change(a[0] + 1.0, d[0]),
             Arg => log_change(a[0], d[0]).call(Im),
@@ -107,29 +123,72 @@ impl<'g> Value<'g> {
                 let (tanh, one) = (d[0].call(Tanh), self.graph.real(1.0));
                 at(one - self * self) * tanh / (w * tanh + one)
             }
-            // A base that has moved far, as any has from zero, has no digits to lose.
             Power => {
                 let exponent = moved(1) * log_change(a[0], d[0]) + at(a[0].call(Log)) * d[1];
-                let is_near = (d[0].taxicab() * 2.0).lt(at(a[0]).taxicab());
-                is_near.select(w * exp_minus_one(exponent), moved(0).with(Power, moved(1)) - w)
+                unless_far(w * exp_minus_one(exponent), exact(0).with(Power, moved(1)))
             }
             Floor => (at(a[0] - a[0].round()) + d[0]).call(Floor) + at(a[0].round() - self),
             Less | LessOrEqual | Equal => {
                 (at(a[0] - a[1]) + (d[0] - d[1])).with(primitive, self.graph.real(0.0)) - w
             }
             Select if d[0].is_zero() => at(a[0]).select(d[1], d[2]),
-            Select => moved(0).select(at(a[1] - self) + d[1], at(a[2] - self) + d[2]),
+            // The reference may have no value on the side that it did not take.
+            Select => {
+                let [yes, no] = [1, 2].map(|side| {
+                    let change = at(a[side] - self) + d[side];
+                    if changes[side].has_pole {
+                        change.with(Equal, change).select(change, exact(side) - w)
+                    } else {
+                        change
+                    }
+                });
+                moved(0).select(yes, no)
+            }
         }
     }
 
-    /// What is not linear in that `change`, if there is a form of it that does not cancel.
-    fn curvature(self, primitive: Primitive, d: &[Self], change: Self) -> Option<Self> {
-        Some(match primitive {
-            Primitive::Multiply => d[0] * d[1],
-            Primitive::Divide => -(d[1] * change) / self.operand(1).on_reference(),
-            Primitive::Norm => d[0].call(Primitive::Norm),
-            _ => return None,
-        })
+    /// What is not linear in that `change`, if there is a form of it that does not cancel. `rough` is
+    /// what subtracting the linear part leaves.
+    fn curvature(
+        self,
+        primitive: Primitive,
+        d: &[Self],
+        change: Self,
+        rough: Self,
+    ) -> Option<Self> {
+        use Primitive::*;
+        let (w, at, a) = (self.on_reference(), Self::on_reference, self.operand(0));
+        let log = |u: Self| u * u * ((u * -0.25 + 1.0 / 3.0) * u - 0.5);
+        let series = match primitive {
+            Multiply => return Some(d[0] * d[1]),
+            Divide => return Some(-(d[1] * change) / at(self.operand(1))),
+            Norm => return Some(d[0].call(Norm)),
+            Negate | Re | Im | Conj | Add | Subtract | Complex => {
+                return Some(self.graph.real(0.0));
+            }
+            // These are linear but for jumps, so the subtraction is exact.
+            Select | AbsParts | Floor | Less | LessOrEqual | Equal => return Some(rough),
+            Abs if a.is_real() => return Some(rough),
+            Exp | Sinh | Cosh => {
+                let other = match primitive {
+                    Exp => w,
+                    _ => at(a.call(if primitive == Sinh { Cosh } else { Sinh })),
+                };
+                d[0] * d[0] * ((w * d[0] * 0.25 + other) * d[0] * (1.0 / 6.0) + w * 0.5)
+            }
+            Tanh => -(d[0] * change) * (w + d[0] * (1.0 / 3.0)),
+            Sqrt => change * change / w * -0.5,
+            Log => log(d[0] / at(a)),
+            Log1p => log(d[0] / at(a + 1.0)),
+            Power if d[1].is_zero() => {
+                let (p, u) = (at(self.operand(1)), d[0] / at(a));
+                let higher = (p - 2.0) * (1.0 / 3.0) * u * ((p - 3.0) * 0.25 * u + 1.0) + 1.0;
+                w * (p * (p - 1.0) * 0.5) * (u * u) * higher
+            }
+            Abs | Arg | Power => return None,
+        };
+        // A short series is the better of the two wherever they differ only by the subtraction's rounding.
+        Some((series - rough).taxicab().lt(change.taxicab() * 1e-14).select(series, rough))
     }
 
     /// The limits within which this node is linear in its operands.
@@ -195,6 +254,16 @@ fn log_change<'g>(a: Value<'g>, delta: Value<'g>) -> Value<'g> {
     change - graph.real(0.0).with(Complex, turns * TAU)
 }
 
+/// How a node differs from its value on the reference orbit.
+#[derive(Clone, Copy)]
+struct Change<'g> {
+    delta: Value<'g>,
+    /// The pixel's own value, right relative to its own size.
+    moved: Value<'g>,
+    /// Whether it may be huge on the reference and not for the pixel.
+    has_pole: bool,
+}
+
 /// How each node that some results need differs from its value on the reference orbit.
 pub struct Differences<'g> {
     needed: Vec<Value<'g>>,
@@ -209,18 +278,34 @@ impl Graph {
         seed: impl Fn(Input) -> Option<Value<'g>>,
     ) -> Differences<'g> {
         let (needed, zero) = (self.needed(results.iter().map(|result| result.id)), self.real(0.0));
-        let mut deltas = vec![zero; self.size()];
+        let mut changes = vec![Change { delta: zero, moved: zero, has_pole: false }; self.size()];
         for &node in &needed {
-            let changes = Vec::from_iter(node.operands().map(|operand| deltas[operand.id]));
-            deltas[node.id] = match node.op() {
-                Op::Input(input) => seed(input).unwrap_or(zero),
-                Op::Call(primitive) if changes.iter().any(|&change| change != zero) => {
-                    node.difference(primitive, &changes)
+            let of = Vec::from_iter(node.operands().map(|operand| changes[operand.id]));
+            let still = Change { delta: zero, moved: node.on_reference(), has_pole: false };
+            changes[node.id] = match node.op() {
+                Op::Input(input) => seed(input).map_or(still, |delta| Change {
+                    delta,
+                    moved: still.moved + delta,
+                    ..still
+                }),
+                Op::Call(primitive) if of.iter().any(|change| change.delta != zero) => {
+                    let delta = node.difference(primitive, &of);
+                    let direct =
+                        self.call(primitive, &Vec::from_iter(of.iter().map(|it| it.moved)));
+                    let is_pole = match primitive {
+                        Primitive::Divide => of[1].delta != zero,
+                        _ => matches!(primitive, Primitive::Power | Primitive::Log),
+                    };
+                    Change {
+                        delta,
+                        moved: node.moved(delta, direct),
+                        has_pole: is_pole || of.iter().any(|it| it.has_pole),
+                    }
                 }
-                _ => zero,
+                _ => still,
             };
         }
-        Differences { needed, deltas }
+        Differences { needed, deltas: changes.iter().map(|change| change.delta).collect() }
     }
 }
 
@@ -250,11 +335,10 @@ impl<'g> Differences<'g> {
             };
             let (change, changes) =
                 (self.of(node), Vec::from_iter(node.operands().map(|it| self.of(it))));
-            let curvature = node.curvature(primitive, &changes, change).unwrap_or_else(|| {
-                let is_linear = change == linear(&changes);
-                keeps_digits &= is_linear;
-                if is_linear { zero } else { change - linear(&changes) }
-            });
+            let rough = change - linear(&changes);
+            let curvature = node.curvature(primitive, &changes, change, rough);
+            keeps_digits &= curvature.is_some();
+            let curvature = curvature.unwrap_or(rough);
             remainders[node.id] =
                 linear(&Vec::from_iter(node.operands().map(|it| remainders[it.id]))) + curvature;
         }

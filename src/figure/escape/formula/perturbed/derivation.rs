@@ -5,7 +5,8 @@ use crate::base::number::{Cx, FloatExp};
 use crate::compiler::complex::{Input, Op};
 use crate::compiler::graph::Id;
 use crate::compiler::{
-    Jacobian, Perturbed, Precise, PreciseEvaluator, Recurrence, ScalarEvaluator, Variable, Wide,
+    Jacobian, Number, Perturbed, Precise, PreciseEvaluator, Recurrence, ScalarEvaluator, Variable,
+    Wide,
 };
 use std::f64::consts::FRAC_PI_2;
 use std::sync::{Mutex, PoisonError};
@@ -77,11 +78,12 @@ impl Derivation {
         let jacobian = recurrence.jacobian(&moving);
         let mut targets =
             Vec::from_iter(moving.iter().map(|&index| recurrence.variables[index].initial));
-        let critical = critical_point(recurrence, &jacobian, &center(SPARE_BITS));
-        targets[0] = critical.unwrap_or(targets[0]);
+        let (target, is_critical) = target(recurrence, &jacobian, &center(SPARE_BITS));
+        targets[0] = target;
         let is_lossless = moving.len() == 1
             && recurrence.is_homogeneous()
-            && critical == Some(recurrence.graph.real(0.0).id);
+            && is_critical
+            && target == recurrence.graph.real(0.0).id;
 
         let perturbed =
             recurrence.perturbed(&moving, &targets, scale, is_split.then_some(&jacobian));
@@ -172,8 +174,10 @@ impl Derivation {
     }
 }
 
-/// The formula's own start or one of the usual critical points, if it is one.
-fn critical_point(recurrence: &Recurrence, jacobian: &Jacobian, pixel: &Precise) -> Option<Id> {
+/// The z to rebase at, and whether it is a critical point. Where a condition passes over a part of the
+/// step that is not finite, as `z == 0 ? 0 : log(z)` does, the derivative says nothing of the points
+/// around, so one of them is tried.
+fn target(recurrence: &Recurrence, jacobian: &Jacobian, pixel: &Precise) -> (Id, bool) {
     let Recurrence { graph, variables, .. } = recurrence;
     let [zero, one, half, minus_one, quarter_turn] =
         [0.0, 1.0, 0.5, -1.0, FRAC_PI_2].map(|it| graph.number(Cx::new(it, 0.0)).id);
@@ -187,13 +191,29 @@ fn critical_point(recurrence: &Recurrence, jacobian: &Jacobian, pixel: &Precise)
     start.run(|_| Some(pixel.clone()));
     let mut step =
         PreciseEvaluator::new(graph, slopes.into_iter().chain([variables[0].next]), SPARE_BITS);
-    candidates.into_iter().find(|&candidate| {
+    let parts = graph.needed([variables[0].next]);
+    let mut next = |z: Option<Precise>| {
         step.run(|input| match input {
-            Input::State(0) => start.get(candidate).cloned(),
+            Input::State(0) => z.clone(),
             Input::State(index) => start.get(variables[index].initial).cloned(),
             _ => Some(pixel.clone()),
         });
         let is_flat = |&id| step.get(id).is_some_and(|slope| slope.magnitude() < CRITICAL);
-        step.get(variables[0].next).is_some() && slopes.iter().all(is_flat)
-    })
+        let is_regular = parts.iter().all(|part| step.get(part.id).is_some());
+        Some((step.get(variables[0].next)?.clone(), is_regular, slopes.iter().all(is_flat)))
+    };
+    let regular = candidates.into_iter().filter_map(|candidate| {
+        let z = start.get(candidate)?;
+        let (image, is_regular, is_flat) = next(Some(z.clone()))?;
+        if is_regular {
+            return Some((candidate, is_flat));
+        }
+        let aside = Precise::from_float(Cx::new(1e-9, 1e-9), SPARE_BITS);
+        let (near, ..) = next(Some(z.plus(&aside)))?;
+        (near.minus(&image).magnitude() < aside.magnitude() - 4).then_some((candidate, true))
+    });
+    let own = variables[0].initial;
+    regular
+        .min_by_key(|&(candidate, is_critical)| (!is_critical, !is_critical && candidate != own))
+        .unwrap_or((own, false))
 }

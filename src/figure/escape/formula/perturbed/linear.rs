@@ -17,6 +17,10 @@ pub fn gain(columns: &[FloatExp], len: usize) -> FloatExp {
     columns.chunks(len).map(size).fold(FloatExp::ZERO, FloatExp::max)
 }
 
+pub fn identity(len: usize) -> Vec<FloatExp> {
+    (0..len * (len + 2)).map(|index| f64::from(index / len == index % len).into()).collect()
+}
+
 /// The entries of one map and then another, for vectors of `len` parts.
 pub fn compose(first: &[FloatExp], second: &[FloatExp], len: usize) -> Vec<FloatExp> {
     let entry = |index: usize| {

@@ -155,7 +155,6 @@ impl Walk<'_> {
         // All the steps so far as one, whose B says how far the view has spread.
         let mut total = vec![FloatExp::ZERO; len * len];
         let at_start = self.entries(&derivation.jacobian.at_start, 0).filter(|_| is_own);
-        let starts_apart = at_start.as_ref().is_some_and(|it| size(it).mantissa != 0.0);
         total.extend(at_start.unwrap_or_else(|| vec![FloatExp::ZERO; 2 * len]));
 
         for row in 0..limits.steps.saturating_add(1) {
@@ -177,21 +176,20 @@ impl Walk<'_> {
             table.push(&self.rounding, [NEVER.to_float(), self.phase as f64]);
             // The last row is left out of the skips, so that they all end on a row.
             last.take().into_iter().for_each(|skip| skips.add_step(skip));
-            let Some(entries) =
-                self.entries(&derivation.jacobian.columns, len).filter(|_| survives)
-            else {
+            if !survives {
                 break;
-            };
+            }
+            // A step with no derivative, such as a root's at 0, is never skipped.
+            let entries = self.entries(&derivation.jacobian.columns, len);
+            let (is_smooth, entries) =
+                (entries.is_some(), entries.unwrap_or_else(|| linear::identity(len)));
             let cancelled = self.cancelled_bits();
-            // A δ that has just been rebased has no digits to lose at the target.
-            if (row > 0 || starts_apart) && cancelled > CANCELLING_BITS && self.purpose.may_give_up
-            {
+            if cancelled > CANCELLING_BITS && self.purpose.may_give_up {
                 return Ok(None);
             }
             total = linear::compose(&total, &entries, len);
             if row == 0 {
-                (0..len * len)
-                    .for_each(|index| total[index] = f64::from(index % (len + 1) == 0).into());
+                total[..len * len].copy_from_slice(&linear::identity(len)[..len * len]);
             }
             let offset = self.parts(&derivation.offsets).map_or(FloatExp::ZERO, |it| size(&it));
             if self.has_served(&total, offset) {
@@ -201,7 +199,7 @@ impl Walk<'_> {
                 observed[slot(observer)] = observer.next(observed[slot(observer)], self.z());
             }
             let summary = Summary { rebasing: rank(offset) - 1.0, least_norm: f64::MAX, observed };
-            let radius = self.radius(cancelled).unwrap_or(NEVER);
+            let radius = self.radius(cancelled).filter(|_| is_smooth).unwrap_or(NEVER);
             last =
                 (row > 0).then_some(Stretch { entries, radius, summary, first_norm: z.norm_sqr() });
         }

@@ -23,8 +23,8 @@ pub const TINY: f64 = 1e-280;
 pub const NEEDS_RANGE: f64 = -1.0;
 /// That of a lane whose first δ needs it, and has yet to be worked out.
 pub const NEEDS_START: f64 = -2.0;
-/// Rounding a δ of so many pixels moves it by 1e-8 of one.
-const FURTHEST: f64 = 1e8;
+/// Rounding a δ of so many pixels moves it by a millionth of one.
+const FURTHEST: f64 = 1e10;
 /// An orbit that rounding has moved further than that is lost once it is out by this share of z.
 const VISIBLE_ERROR: f64 = 1e-5;
 

@@ -92,6 +92,14 @@ impl Place {
         Self { dynamics, center, depth, max_iter: 200 + 5 * depth as u64 }
     }
 
+    fn around(settings: Settings, center: [&str; 2], depth: usize, max_iter: u64) -> Self {
+        let units = |text: &str| {
+            let (whole, fraction) = text.split_once('.').unwrap();
+            format!("{whole}{}", &fraction[..depth]).parse().unwrap()
+        };
+        Self { center: center.map(units), max_iter, ..Self::at(settings, [0, 0], depth) }
+    }
+
     /// The counts and the places of the pixels that stand out, and so are near the set's edge.
     fn peaks(&self) -> Vec<(u64, usize)> {
         let samples = self.sample(Request::COUNTS);
@@ -301,6 +309,33 @@ fn differences_under_the_range_of_f64_are_exact() {
     for (number, place) in places.iter().enumerate() {
         assert!(place.check(&format!("place {number}"), 75) > 1);
     }
+}
+
+/// Fractint's formulas guard their logarithms and powers like this. Pixels that outlast the reference
+/// have to rebase somewhere.
+#[test]
+fn pixels_may_take_a_side_on_which_the_reference_has_no_value() {
+    let texts =
+        ["(z == 0 ? 0 : exp(2*log(z))) + c", "(z == 0 ? 0 : 1/(1/z^2)) + c", "sqrt(z)^4 + c"];
+    for text in texts {
+        assert!(Place::at(escaping(text, "0"), [0, 10], 30).check(text, 29) > 3, "{text}");
+    }
+}
+
+/// Each pixel rebases with a tiny δ, at a critical point where the linear terms of a sum cancel.
+#[test]
+fn minibrots_through_other_critical_points_than_zero_are_exact() {
+    let nova = formula("z - (z^3 - 1)/(3z^2) + c", |it| {
+        (it.start, it.stop) = (Some("1".into()), Some(Stop::Converge));
+    });
+    let center =
+        ["-0.189294228907911546094343788074000209", "0.425695421332899611615757336972747267"];
+    assert!(Place::around(nova, center, 30, 1500).check("nova", 61) > 3);
+    let center = [
+        "1.2122184646770551288981916457749608235091258266817",
+        "0.7088721299768832393316274731073457144139290860938",
+    ];
+    assert!(Place::around(escaping("c*cos(z)", "0"), center, 44, 800).check("the cosine", 151) > 2);
 }
 
 #[test]
