@@ -41,15 +41,23 @@ pub struct Perturbed {
 
 impl Recurrence {
     /// The variables that z's future depends on, z first: those that depend on the pixel, and those
-    /// that are the same for every pixel.
+    /// that are the same for every pixel. A test may follow an orbit that z knows nothing of, and its
+    /// variables then count too.
     pub fn moving_and_clocks(&self) -> (Vec<usize>, Vec<usize>) {
-        let z = self.graph.input(Input::State(0)).id;
-        self.variables_behind([z]).into_iter().partition(|&index| {
-            let behind = self.variables_behind([self.graph.input(Input::State(index)).id]);
-            let ends =
-                behind.iter().flat_map(|&it| [self.variables[it].initial, self.variables[it].next]);
-            index == 0
-                || self.graph.needed(ends).iter().any(|node| node.op() == Op::Input(Input::Pixel))
+        let state = |index: usize| self.graph.input(Input::State(index)).id;
+        let reads_pixel = |&index: &usize| {
+            let Variable { initial, next } = self.variables[index];
+            self.graph
+                .needed([initial, next])
+                .iter()
+                .any(|node| node.op() == Op::Input(Input::Pixel))
+        };
+        let own = self.variables_behind([state(0)]);
+        let tested = self.variables_behind([state(0)].into_iter().chain(self.condition));
+        let has_other_orbit = tested.iter().filter(|index| !own.contains(index)).any(reads_pixel);
+        let all = if has_other_orbit { tested } else { own };
+        all.into_iter().partition(|&index| {
+            index == 0 || self.variables_behind([state(index)]).iter().any(reads_pixel)
         })
     }
 

@@ -430,6 +430,16 @@ fn a_formula_that_cancels_is_drawn_with_more_digits() {
 }
 
 #[test]
+fn a_deep_formula_need_not_call_its_orbit_z() {
+    let counts = |text| numbers(&formula("center-mag=0/1/1e30 maxiter=500", text));
+    let plain = counts("z = 0: z = z*z + pixel, |z| < 100");
+    assert_eq!(counts("w = 0: w = w*w + pixel, |w| < 100"), plain);
+    let parts =
+        "x = y = 0: t = x*x - y*y + real(pixel), y = 2*x*y + imag(pixel), x = t, x*x + y*y < 100";
+    assert_eq!(counts(parts), plain);
+}
+
+#[test]
 fn a_heading_may_have_anything_after_its_symmetry() {
     let symmetry = |heading: &str| {
         let text =

@@ -135,7 +135,7 @@ impl DeepView {
                 && view.routines(&view.central, &setup, &context.worker).columns.others.is_none()
             {
                 refuse!(
-                    "past a zoom of 1e250, a formula's test and its colouring can't use variables that do not feed z; take those out or zoom out"
+                    "past a zoom of 1e250, a formula's test and its colouring can't keep a record of the orbit, nor its test read n; take that out or zoom out"
                 );
             }
             return Ok(view);
