@@ -1,5 +1,5 @@
-//! Works out some nodes of a graph one number at a time, again and again for new inputs. This is for
-//! the numbers that vectors don't have: [`Precise`] ones, and [`Wide`] ones.
+//! Works out some nodes of a graph one number at a time, again and again for new inputs. This is
+//! for the numbers that vectors don't have: [`Precise`] ones, and [`Wide`] ones.
 
 use super::complex::{Graph, Input, Op, Primitive};
 use super::graph::{Id, Node};
@@ -80,7 +80,8 @@ impl<T: Scalar> ScalarEvaluator<T> {
         Self::until(graph, results, bits, |_| false)
     }
 
-    /// One for the nodes that `earlier` does not work out. Those that it does are [`Input::Reference`]s.
+    /// One for the nodes that `earlier` does not work out. Those that it does are
+    /// [`Input::Reference`]s.
     pub fn after<U>(
         earlier: &ScalarEvaluator<U>,
         graph: &Graph,

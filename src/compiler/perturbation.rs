@@ -1,4 +1,5 @@
-//! Perturbation as a pass: from a recurrence, the one that a pixel follows beside a reference orbit.
+//! Perturbation as a pass: from a recurrence, the one that a pixel follows beside a reference
+//! orbit.
 //!
 //! Each variable that feeds z and depends on the pixel gets a new one, δ, for its difference from
 //! the reference. Whatever else a formula has, such as its test, reads Z + δ in plain `f64`.
@@ -21,7 +22,8 @@ pub struct Jacobian {
     pub is_holomorphic: bool,
 }
 
-/// How far a node may move while the step stays linear, with that moving node's tangent in each direction.
+/// How far a node may move while the step stays linear, with that moving node's tangent in each
+/// direction.
 pub struct MarginNodes {
     pub tangents: Vec<Id>,
     pub distance: Id,
@@ -41,8 +43,8 @@ pub struct Perturbed {
 
 impl Recurrence {
     /// The variables that z's future depends on, z first: those that depend on the pixel, and those
-    /// that are the same for every pixel. A test may follow an orbit that z knows nothing of, and its
-    /// variables then count too.
+    /// that are the same for every pixel. A test may follow an orbit that z knows nothing of, and
+    /// its variables then count too.
     pub fn moving_and_clocks(&self) -> (Vec<usize>, Vec<usize>) {
         let state = |index: usize| self.graph.input(Input::State(index)).id;
         let reads_pixel = |&index: &usize| {
@@ -112,8 +114,8 @@ impl Recurrence {
         }
     }
 
-    /// `targets` are the moving variables' values after rebasing. With a `jacobian`, the linear part
-    /// of a step that shrinks δ comes from the reference.
+    /// `targets` are the moving variables' values after rebasing. With a `jacobian`, the linear
+    /// part of a step that shrinks δ comes from the reference.
     pub fn perturbed(
         &self,
         moving: &[usize],

@@ -165,8 +165,8 @@ impl Precise {
         Self { re, im: BigFloat::default(), bits: self.bits }
     }
 
-    /// The product, if the factors are long enough for vectors to be faster. Those keep both parts to
-    /// the same place, so neither may be far the smaller.
+    /// The product, if the factors are long enough for vectors to be faster. Those keep both parts
+    /// to the same place, so neither may be far the smaller.
     fn times_on_vectors(&self, other: &Self, bits: usize) -> Option<Self> {
         const FEWEST_BITS: usize = 2500;
         const GUARD_BITS: usize = 64;

@@ -137,8 +137,8 @@ impl Recurrence {
         }
     }
 
-    /// Adds a tangent for each of some variables, which are in order. Returns the first, and whether
-    /// they are holomorphic.
+    /// Adds a tangent for each of some variables, which are in order. Returns the first, and
+    /// whether they are holomorphic.
     pub fn add_tangents_along(&mut self, moving: &[usize], direction: Cx) -> (usize, bool) {
         let first = self.variables.len();
         let graph = &self.graph;

@@ -1,5 +1,6 @@
-//! Moves choices inwards, so that what both sides of one do is done once. A hybrid's `c ? f(a) : f(b)`
-//! becomes `f(c ? a : b)`, which halves its step and the values that are kept of its reference.
+//! Moves choices inwards, so that what both sides of one do is done once. A hybrid's `c ? f(a) :
+//! f(b)` becomes `f(c ? a : b)`, which halves its step and the values that are kept of its
+//! reference.
 
 use super::value::{Graph, Op, Primitive, Value};
 use crate::compiler::graph::Id;

@@ -147,8 +147,8 @@ impl<'g> Value<'g> {
         }
     }
 
-    /// What is not linear in that `change`, if there is a form of it that does not cancel. `rough` is
-    /// what subtracting the linear part leaves.
+    /// What is not linear in that `change`, if there is a form of it that does not cancel. `rough`
+    /// is what subtracting the linear part leaves.
     fn curvature(
         self,
         primitive: Primitive,
@@ -187,7 +187,8 @@ impl<'g> Value<'g> {
             }
             Abs | Arg | Power => return None,
         };
-        // A short series is the better of the two wherever they differ only by the subtraction's rounding.
+        // A short series is the better of the two wherever they differ only by the subtraction's
+        // rounding.
         Some((series - rough).taxicab().lt(change.taxicab() * 1e-14).select(series, rough))
     }
 
@@ -318,8 +319,8 @@ impl<'g> Differences<'g> {
     /// What is left of each node's difference once its linear part is taken away, by node. Also
     /// says whether all of those keep their digits.
     ///
-    /// At a critical point other than 0, the linear terms of a sum cancel and would leave only their
-    /// rounding errors. Big numbers can add them up instead, and this is then the rest.
+    /// At a critical point other than 0, the linear terms of a sum cancel and would leave only
+    /// their rounding errors. Big numbers can add them up instead, and this is then the rest.
     pub fn remainders(&self) -> (Vec<Value<'g>>, bool) {
         let zero = self.needed[0].graph.real(0.0);
         let (mut remainders, mut keeps_digits) = (vec![zero; self.deltas.len()], true);

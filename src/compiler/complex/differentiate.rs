@@ -32,7 +32,8 @@ impl Graph {
         for node in self.needed(results.iter().map(|result| result.id)) {
             let operands: Vec<Value> = node.operands().collect();
             let moves: Vec<Value> = operands.iter().map(|it| tangents[it.id].value).collect();
-            // A tangent that is zero in this direction, as that of im(z) may be, need not be so in others.
+            // A tangent that is zero in this direction, as that of im(z) may be, need not be so in
+            // others.
             let is_holomorphic = operands.iter().all(|it| tangents[it.id].is_holomorphic);
             let is_still = moves.iter().all(|&moved| moved == zero);
             let (value, is_holomorphic) = match node.op() {

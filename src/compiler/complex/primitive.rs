@@ -1,6 +1,6 @@
 //! What each primitive operation means: its value, its derivative and its exact value, side by
-//! side. Every other function is [defined by a formula](crate::compiler::library) in these, and their
-//! rules for deep zooms are in [`difference`](super::difference).
+//! side. Every other function is [defined by a formula](crate::compiler::library) in these, and
+//! their rules for deep zooms are in [`difference`](super::difference).
 //!
 //! A value is two real terms. Zeros vanish from those, so `re`, `conj` and turning by i are free,
 //! and an operation on a real number leaves out what it would have done with the other part.

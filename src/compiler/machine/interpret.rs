@@ -103,7 +103,8 @@ impl<'a> Interpreter<'a> {
     }
 }
 
-/// Each operation gets a loop of its own, in which it is a constant, so that the loop is vectorised.
+/// Each operation gets a loop of its own, in which it is a constant, so that the loop is
+/// vectorised.
 #[inline(always)]
 fn compute<F: Float>(op: Op, to: &[Line], operands: [&[Line]; 3]) {
     use {Op::*, Rounding::*};

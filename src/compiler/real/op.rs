@@ -24,7 +24,8 @@ pub enum Rounding {
     TowardZero,
 }
 
-/// The operands are called a, b and c. A *mask* is a truth value whose bits are all set or all clear.
+/// The operands are called a, b and c. A *mask* is a truth value whose bits are all set or all
+/// clear.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
     /// The bits of an `f64`, which is rounded to the graph's precision when code is made.

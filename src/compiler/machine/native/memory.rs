@@ -103,8 +103,8 @@ impl Function {
         assert!(size_of_val(scratch) >= self.extent.scratch_bytes);
         let rounds = if has_loop { repeats.rounds.max(1).into() } else { passes as u64 };
         let (steps, quorum) = (repeats.steps.max(1).into(), repeats.quorum.into());
-        // SAFETY: see the top of this file. The buffers are borrowed for the whole call, and any bits
-        // are a valid `f64`.
+        // SAFETY: see the top of this file. The buffers are borrowed for the whole call, and any
+        // bits are a valid `f64`.
         unsafe {
             let entry = std::mem::transmute::<*const u8, Entry>(self.code.as_ptr());
             entry(columns.as_mut_ptr(), scratch.as_mut_ptr(), steps, rounds, quorum)

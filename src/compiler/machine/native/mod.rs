@@ -29,8 +29,8 @@ use memory::Extent;
 
 /// A longer routine has enough to overlap within one vector, and would only take longer to compile.
 const LONGEST_UNROLLED: usize = 1500;
-/// A longer routine is interpreted. Even with eight vectors in flight and every operand spilled, one
-/// of this length is within the 128 MiB that a branch reaches on Arm.
+/// A longer routine is interpreted. Even with eight vectors in flight and every operand spilled,
+/// one of this length is within the 128 MiB that a branch reaches on Arm.
 const LONGEST_ROUTINE: usize = 1 << 17;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -174,9 +174,9 @@ impl Derivation {
     }
 }
 
-/// The z to rebase at, and whether it is a critical point. Where a condition passes over a part of the
-/// step that is not finite, as `z == 0 ? 0 : log(z)` does, the derivative says nothing of the points
-/// around, so one of them is tried.
+/// The z to rebase at, and whether it is a critical point. Where a condition passes over a part of
+/// the step that is not finite, as `z == 0 ? 0 : log(z)` does, the derivative says nothing of the
+/// points around, so one of them is tried.
 fn target(recurrence: &Recurrence, jacobian: &Jacobian, pixel: &Precise) -> (Id, bool) {
     let Recurrence { graph, variables, .. } = recurrence;
     let [zero, one, half, minus_one, quarter_turn] =

@@ -1,5 +1,6 @@
-//! What one lane does alone between the steps that all take: skips, and steps in which δ is too small
-//! for `f64`. The pixel is then so near to the reference that it survives whatever the reference does.
+//! What one lane does alone between the steps that all take: skips, and steps in which δ is too
+//! small for `f64`. The pixel is then so near to the reference that it survives whatever the
+//! reference does.
 
 use super::derivation::Derivation;
 use super::linear::size;

@@ -1,7 +1,8 @@
 //! Maps δ → Aδ + B·pixel, as they are put together along a reference orbit.
 //!
-//! A and B are real matrices, since a formula may fold or conjugate. A map's entries are the columns
-//! of A, and then the two of B. The size of a vector is the sum of its parts' absolute values.
+//! A and B are real matrices, since a formula may fold or conjugate. A map's entries are the
+//! columns of A, and then the two of B. The size of a vector is the sum of its parts' absolute
+//! values.
 
 use crate::base::number::{FloatExp, Real};
 

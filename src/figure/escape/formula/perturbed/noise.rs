@@ -15,8 +15,8 @@ const FAR_BITS: i64 = 40;
 
 type State = Vec<Option<Precise>>;
 
-/// Takes some steps near the centre with the bits of an `f64` and with more. Their difference must be
-/// far less than a pixel, or than the distance that has opened to the next pixel's orbit.
+/// Takes some steps near the centre with the bits of an `f64` and with more. Their difference must
+/// be far less than a pixel, or than the distance that has opened to the next pixel's orbit.
 pub fn is_too_fine(recurrence: &Recurrence, viewport: &Viewport) -> bool {
     let (finest, center) = (viewport.finest_step(), viewport.center.nearest());
     let rounding = FloatExp::new(f64::EPSILON * center.taxicab().max(1.0), HEADROOM_BITS as f64);

@@ -27,7 +27,8 @@ const MOST_BYTES: usize = 2 << 30;
 
 pub struct Reference {
     pub table: Table,
-    /// Each orbit's first row, and its skips, which begin at the row after that. The pixel's own is first.
+    /// Each orbit's first row, and its skips, which begin at the row after that. The pixel's own is
+    /// first.
     pub orbits: Vec<(usize, Skips)>,
 }
 
@@ -46,7 +47,8 @@ pub struct Purpose<'a> {
 }
 
 impl Reference {
-    /// `None` if it gave up. `progress` is told the most steps that there may be, and how many are taken.
+    /// `None` if it gave up. `progress` is told the most steps that there may be, and how many are
+    /// taken.
     pub fn new(
         pixel: &Precise,
         purpose: Purpose,
@@ -137,8 +139,8 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    /// Keeps the steps that the orbit survives, for as long as they are of use. Until the orbits are
-    /// put together, a row names the phase that it rebases to.
+    /// Keeps the steps that the orbit survives, for as long as they are of use. Until the orbits
+    /// are put together, a row names the phase that it rebases to.
     fn follow(
         mut self,
         mut table: Table,
@@ -283,7 +285,8 @@ impl Walk<'_> {
         self.purpose.derivation.sums.iter().filter_map(lost).fold(0, i64::max)
     }
 
-    /// The greatest δ for which this step is linear. What is not counts for more where the linear terms cancel.
+    /// The greatest δ for which this step is linear. What is not counts for more where the linear
+    /// terms cancel.
     fn radius(&self, cancelled_bits: i64) -> Option<FloatExp> {
         let Purpose { derivation, reach, .. } = self.purpose;
         let (error, mut radius) =

@@ -47,7 +47,8 @@ pub struct Columns {
     pub vectors: Vec<usize>,
     /// `None` if some state can only be found by taking every step.
     pub others: Option<Vec<(usize, CatchUp)>>,
-    /// Whether the last step was survived, and the first of a row's values. These don't go with an orbit.
+    /// Whether the last step was survived, and the first of a row's values. These don't go with an
+    /// orbit.
     pub live: usize,
     pub gathered: usize,
 }
@@ -59,7 +60,8 @@ pub struct Routines {
     pub layout: Layout,
     pub channels: Vec<Channel>,
     pub columns: Columns,
-    /// The variables whose parts are the `vectors`, by number, and their arithmetic with exponents of its own.
+    /// The variables whose parts are the `vectors`, by number, and their arithmetic with exponents
+    /// of its own.
     pub variables: Vec<(usize, Variable)>,
     pub wide: ScalarEvaluator<Wide>,
 }
@@ -214,9 +216,9 @@ fn add_rebasing<'t>(
     (row, step.add_state(size(delta.iter().map(|it| it.initial)), |_| rebases.select(near, far)))
 }
 
-/// δ over its tangent is how many pixels the orbit is from its reference, so rounding δ is like moving
-/// the pixel by a share of that. Returns the state of the most that it has been, and the mask of the
-/// orbits in which such a move now shows.
+/// δ over its tangent is how many pixels the orbit is from its reference, so rounding δ is like
+/// moving the pixel by a share of that. Returns the state of the most that it has been, and the
+/// mask of the orbits in which such a move now shows.
 fn add_watch<'t>(
     step: &mut Step<'t>,
     delta: &[State<'t>],
@@ -236,7 +238,8 @@ fn add_watch<'t>(
     (furthest, !furthest.present.le(FURTHEST) & is_visible & slope.lt(f64::INFINITY))
 }
 
-/// The columns of the states other than `own` that last for more than a step, if all can be skipped.
+/// The columns of the states other than `own` that last for more than a step, if all can be
+/// skipped.
 fn catching_up<'t>(
     step: &Step<'t>,
     frame: &Frame<'t>,

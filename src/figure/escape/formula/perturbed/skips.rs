@@ -1,4 +1,5 @@
-//! Bilinear approximations: while δ is small, any number of steps come to one [linear](super::linear) map.
+//! Bilinear approximations: while δ is small, any number of steps come to one
+//! [linear](super::linear) map.
 //!
 //! Each level of the table skips twice as many steps as the one before, from the steps that are
 //! multiples of its length.
@@ -116,7 +117,8 @@ impl Skips {
         }
     }
 
-    /// The steps at which a skip holds for some δ, each with about the greatest δ that any does for.
+    /// The steps at which a skip holds for some δ, each with about the greatest δ that any does
+    /// for.
     pub fn radii(&self) -> impl Iterator<Item = (usize, f64)> {
         let ranks = self.levels.iter().take(1).flat_map(|level| &level.ranks).enumerate();
         ranks.filter(|(_, rank)| rank.is_finite()).map(|(index, rank)| {

@@ -1,5 +1,5 @@
-//! Runs a perturbed formula's routines for the scheduler. As in `f64`, the columns hold the last state
-//! that each orbit survived, so one that has ended stays as it is.
+//! Runs a perturbed formula's routines for the scheduler. As in `f64`, the columns hold the last
+//! state that each orbit survived, so one that has ended stays as it is.
 
 use super::leap::Leaper;
 use super::routines::{LANES, NEEDS_START, Routines};

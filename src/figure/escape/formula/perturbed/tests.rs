@@ -193,8 +193,8 @@ impl Place {
         (f64::INFINITY, orbit)
     }
 
-    /// Checks every `nth` pixel. One may be wrong only if a shift of 1e-8 changes its count. Returns
-    /// how many different counts were right.
+    /// Checks every `nth` pixel. One may be wrong only if a shift of 1e-8 changes its count.
+    /// Returns how many different counts were right.
     fn check(&self, name: &str, nth: usize) -> usize {
         let (samples, mut right) = (self.sample(Request::COUNTS), Vec::new());
         for index in (0..GRID.len()).step_by(nth) {
@@ -311,8 +311,8 @@ fn differences_under_the_range_of_f64_are_exact() {
     }
 }
 
-/// Fractint's formulas guard their logarithms and powers like this. Pixels that outlast the reference
-/// have to rebase somewhere.
+/// Fractint's formulas guard their logarithms and powers like this. Pixels that outlast the
+/// reference have to rebase somewhere.
 #[test]
 fn pixels_may_take_a_side_on_which_the_reference_has_no_value() {
     let texts =

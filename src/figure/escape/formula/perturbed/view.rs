@@ -1,8 +1,8 @@
 //! A view's references, and which of them each point is drawn from.
 //!
-//! Every point starts from the reference at the centre. One that loses its digits is redone from the
-//! middle of its cell in ever finer grids, and at last from its own orbit. So its result depends on
-//! nothing but its place.
+//! Every point starts from the reference at the centre. One that loses its digits is redone from
+//! the middle of its cell in ever finer grids, and at last from its own orbit. So its result
+//! depends on nothing but its place.
 
 use super::derivation::Derivation;
 use super::leap::Leaper;
