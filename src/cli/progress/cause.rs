@@ -104,7 +104,7 @@ mod tests {
             ("mandelbrot width=10000 max-iter=1e6 aa=16", drawing, None),
             ("mandelbrot zoom=1e9000 max-iter=1e7", orbit, Some("--zoom 1e9000")),
             ("mandelbrot zoom=1..1e9 frames=5000", frames, Some("--frames 5000")),
-            ("buddhabrot zoom=1e8", Task::FindingOrbits, Some("--zoom 100000000")),
+            ("buddhabrot zoom=1e8", Task::FindingOrbits, Some("--zoom 1e8")),
             ("buddhabrot zoom=100 quality=1e6", summing, Some("--quality 1000000")),
             ("flame quality=1e6", drawing, None),
             ("lsystem iterations=30", Task::Measuring, Some("--iterations 30")),
