@@ -32,7 +32,7 @@ pub enum Level {
 /// shows the caller's name. With `Simd::vectorize`, every hot loop would have the same name.
 /// Debug builds do without the names, since the attribute copies the body for every instruction
 /// set, and only the optimiser removes the unused copies. Other processors have no features to
-/// enable, and there a call keeps the name and stops the bodies from being inlined into each other.
+/// enable, and there a call keeps the name.
 macro_rules! vectorized {
     ($simd:ident, $body:expr) => {{
         #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), fearless_simd_macros::simd)]
