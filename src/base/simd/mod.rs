@@ -31,13 +31,11 @@ pub enum Level {
 /// The function that enables the features is declared here, inside the caller, so that a profile
 /// shows the caller's name. With `Simd::vectorize`, every hot loop would have the same name.
 /// Debug builds do without the names, since the attribute copies the body for every instruction
-/// set, and only the optimiser removes the unused copies. Other processors have no features to
-/// enable, and there a call keeps the name.
+/// set, and only the optimiser removes the unused copies.
 macro_rules! vectorized {
     ($simd:ident, $body:expr) => {{
-        #[cfg_attr(all(target_arch = "x86_64", not(debug_assertions)), fearless_simd_macros::simd)]
-        #[cfg_attr(target_arch = "x86_64", inline(always))]
-        #[cfg_attr(not(target_arch = "x86_64"), inline(never))]
+        #[cfg_attr(not(debug_assertions), fearless_simd_macros::simd)]
+        #[inline(always)]
         fn vectorized<S: $crate::base::simd::Simd, R>(simd: S, body: impl FnOnce() -> R) -> R {
             if cfg!(debug_assertions) { simd.vectorize(body) } else { body() }
         }
