@@ -17,7 +17,8 @@ qemu=(qemu-aarch64 -L /usr/aarch64-linux-gnu)
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER=${qemu[*]}
 export RUSTFLAGS='-D warnings' CARGO_PROFILE_DEV_DEBUG_ASSERTIONS=false
-export CARGO_INCREMENTAL=0
+# Level 1 is quicker to build than the usual 2, and unoptimised SIMD is too slow to emulate.
+export CARGO_PROFILE_DEV_OPT_LEVEL=1
 if [ -z "$native" ]; then
     # The disassemblers' tests are the same on any processor.
     exec cargo test --locked --target "$target" --package compiler-alone -- compiler:: \
